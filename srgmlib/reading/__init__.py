@@ -7,6 +7,8 @@ A source gives a grid of text. `layout` and `shapes` find the table in it, `sele
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,19 +18,22 @@ from srgmlib._types import Array
 from srgmlib.failures import DataError, Failures
 from srgmlib.models.logspace import quietly
 from srgmlib.reading import shapes
+from srgmlib.reading.calendar import Reports
 from srgmlib.reading.cautions import cautions
 from srgmlib.reading.cells import JOINT
-from srgmlib.reading.clocks import complete
+from srgmlib.reading.clocks import CLOCKS, complete
 from srgmlib.reading.layout import find_table
 from srgmlib.reading.options import Options, Question, option, quote
 from srgmlib.reading.roles import Roles, choose_data
-from srgmlib.reading.selection import is_one_block, select
+from srgmlib.reading.selection import Selection, select
 from srgmlib.reading.series import Builder
 from srgmlib.reading.sources import from_file
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sources.records import IN_MEMORY, from_frame
 from srgmlib.reading.stacks import check_one_series
-from srgmlib.reading.table import Table
+from srgmlib.reading.table import Column, Table
+
+Reading = tuple[Failures, Reports | None]
 
 _EITHER_MARK = re.compile(rf"(?<![^{JOINT}])-?[1-9]\d{{0,2}}[.,]\d{{3}}(?![^{JOINT}])")
 
@@ -44,25 +49,57 @@ def _roles(table: Table, options: Options) -> Roles:
     return roles
 
 
-def _build(table: Table, keep: Array, options: Options, notes: list[str]) -> Failures:
-    """Where each row adds to the time, rows picked from here and there must leave theirs behind."""
-    roles, size, said = None, len(keep), list[str]()
-    if not keep.all() and not is_one_block(table, keep, options):
+def _only(table: Table, rows: Array, options: Options, notes: list[str]) -> tuple[Table, Roles]:
+    part = shapes.in_order(table if rows.all() else table.take(np.flatnonzero(rows)), notes)
+    return part, _roles(part, options)
+
+
+def _from_reports(table: Table, dated: Column, rows: Selection, options: Options) -> Reading:
+    roles = {"dates": table.find(dated.position)[0]}
+    data, reports = Builder(table, roles, rows.keep, options).build(rows)
+    counted = table if rows.keep.all() else table.take(np.flatnonzero(rows.keep))
+    data.notes = (*cautions(counted, len(rows.keep)), *data.notes)
+    return data, reports
+
+
+def _series(table: Table, rows: Selection, options: Options, notes: list[str]) -> Reading:
+    """Rows that are left out leave their time behind, unless they are a series of their own."""
+    shared = (rows.series != rows.keep).any()
+    if shared:
+        said, roles = ["The rows that were left out still count as time under test."], {}
+        with suppress(DataError):
+            whole, roles = _only(table, rows.series, options, said)
+        if "dates" in roles:
+            return _from_reports(table, roles["dates"], rows, options)
         try:
-            whole = shapes.in_order(table, said)
-            roles = _roles(whole, options)
+            if roles.keys() & {"gaps", "times", "lengths"} or (
+                "counts" in roles and roles.keys() & CLOCKS
+            ):
+                keep = np.isin(whole.lines, table.lines[rows.keep])
+                reading = Builder(whole, roles, keep, options).build(rows)
+                notes += said
+                return reading
         except DataError:
-            pass
-    if roles and roles.keys() & {"gaps", "times", "lengths"}:
-        notes += [*said, "The rows that were left out still count as time under test."]
-        table, keep = whole, np.isin(whole.lines, table.lines[keep])
-    else:
-        table = shapes.in_order(table if keep.all() else table.take(np.flatnonzero(keep)), notes)
-        roles, keep = _roles(table, options), np.ones(len(table.lines), bool)
-    data = Builder(table, roles, keep, options).build()
-    checks = cautions(table, size) if "dates" in roles else ()
-    data.notes = (*notes, *checks, *data.notes)
-    return data
+            if roles.keys() & {"gaps", "lengths"}:  # the time of every row is needed
+                raise
+    part, roles = _only(table, rows.keep, options, notes)
+    if "dates" in roles:
+        return _from_reports(table, roles["dates"], rows, options)
+    clock = roles.get("times") or roles.get("ends")
+    if shared and clock and clock.is_numeric and not clock.is_duration and options.end is None:
+        last = np.nanmax(table.find(clock.position)[0].values[rows.series])
+        if last > np.nanmax(np.abs(clock.values)):
+            notes.append(
+                f"The test is taken to run to {last:g}, as the rows that were left out do."
+            )
+            options = replace(options, end=last)
+    return Builder(part, roles, np.ones(len(part.lines), bool), options).build(rows)
+
+
+def _build(table: Table, rows: Selection, options: Options, notes: list[str]) -> Reading:
+    data, reports = _series(table, rows, options, notes)
+    data.notes = (*notes, *data.notes)
+    return data, reports
 
 
 def _doubtful_mark(table: Table, separator: str | None) -> tuple[int, str] | None:
@@ -77,24 +114,24 @@ def _doubtful_mark(table: Table, separator: str | None) -> tuple[int, str] | Non
     return None
 
 
-def _read(grid: Grid, options: Options) -> Failures:
+def _read(grid: Grid, options: Options) -> Reading:
     """Read with each decimal mark that the cells allow, and refuse if the results differ."""
     table = shapes.with_format(find_table(grid), options, grid.notes)
     grid.rows.clear()  # the table holds the cells now, and a long file needs the room
-    keep = select(table, grid.hidden, options, grid.notes)
+    rows = select(table, grid.hidden, options, grid.notes)
     doubt = None if options.decimal else _doubtful_mark(table, grid.separator)
     if doubt is None:
         table = table.with_marks(options.decimal) if options.decimal else table
-        return _build(table, keep, options, grid.notes)
+        return _build(table, rows, options, grid.notes)
     results, errors = [], []
     for marks in (".,", ",."):
         try:
-            results.append(_build(table.with_marks(marks), keep, options, list(grid.notes)))
+            results.append(_build(table.with_marks(marks), rows, options, list(grid.notes)))
         except DataError as error:
             errors.append(error)
     if not results:
         raise errors[0]
-    first, last = results[0], results[-1]
+    first, last = results[0][0], results[-1][0]
     same = first.end == last.end and np.array_equal(first.points(), last.points())
     if not same or any(isinstance(error, Question) for error in errors):
         table.refuse(
@@ -102,10 +139,21 @@ def _read(grid: Grid, options: Options) -> Failures:
             f"the mark in {quote(doubt[1])} could separate decimals or thousands. Say which is "
             f"the decimal mark with {option('decimal', '.', ',')}.",
         )
-    return first
+    return results[0]
 
 
 @quietly
+def read(path: Any, options: Options) -> Reading:
+    """What `read_failures` gives and, for a log that dates each report, the rows behind it."""
+    if not isinstance(path, (str, os.PathLike, *IN_MEMORY)):
+        raise DataError(f"Expected a path or a DataFrame, not {type(path).__name__}.")
+    with suppress(MemoryError):  # leaving the block frees what was read
+        if isinstance(path, str | os.PathLike):
+            return _read(from_file(path, options), options)
+        return _read(from_frame(path), options)
+    raise DataError("There is not enough memory for this file. Keep only the columns needed.")
+
+
 def read_failures(
     path: str | os.PathLike[str] | pd.DataFrame,
     kind: str | None = None,
@@ -166,12 +214,4 @@ def read_failures(
     """
     spelling = (unit, decimal, date_order, encoding)
     options = Options(kind, columns or {}, sheet, start, end, *spelling, where, hidden, effort)
-    if not isinstance(path, (str, os.PathLike, *IN_MEMORY)):
-        raise DataError(f"Expected a path or a DataFrame, not {type(path).__name__}.")
-    try:
-        if isinstance(path, str | os.PathLike):
-            return _read(from_file(path, options), options)
-        return _read(from_frame(path), options)
-    except MemoryError:
-        pass  # leave the handler first, which frees what was read
-    raise DataError("There is not enough memory for this file. Keep only the columns needed.")
+    return read(path, options)[0]

@@ -1,6 +1,7 @@
 """From a column of dates to time since the start of testing."""
 
 import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,15 +10,29 @@ from srgmlib.failures import DataError, FailureTimes
 from srgmlib.reading import dates
 from srgmlib.reading.cells import evenly_spaced
 from srgmlib.reading.headers import unit_of
-from srgmlib.reading.options import Options, column_option, option, quote
+from srgmlib.reading.options import Condition, Options, column_option, option, quote
+from srgmlib.reading.selection import Selection
 from srgmlib.reading.table import Column, Table
 
 
-class Calendar:
-    """One column of dates. What it decides, it adds to `notes`."""
+class Reports(NamedTuple):
+    """The rows of a log that dates each report. Each array has an entry for each row."""
 
-    def __init__(self, table: Table, column: Column, options: Options, notes: list[str]):
+    table: Table  # every row of the file, in the file's order
+    days: Array  # since 1970, as written, so midnight for a plain date; NaN if unreadable
+    keep: Array  # whether it was counted
+    passes: dict[Condition | None, Array]  # for each condition, and under None for all else
+    date_order: str | None  # None if the dates are numbers and none was given
+
+
+class Calendar:
+    """One column of dates, to be readable in the rows `keep`. What it decides goes to `notes`."""
+
+    def __init__(
+        self, table: Table, column: Column, keep: Array, options: Options, notes: list[str]
+    ):
         self.table, self.column, self.options, self.notes = table, column, options, notes
+        self.keep, self.order = keep, options.date_order
         self.unit = unit_of(f"in {options.unit or 'days'}")
         if self.unit not in dates.DAYS:
             units = ", ".join(dates.DAYS)
@@ -28,23 +43,26 @@ class Calendar:
 
     def _serial(self) -> Array:
         self.notes.append(f"Read {self.column.label} as spreadsheet day numbers or Unix time.")
-        return self.table.require(self.column, dates.from_serial(self.column.values), "a date")
+        days = dates.from_serial(self.column.values)
+        return self.table.require(self.column, days, "a date", self.keep)
 
     def _written(self) -> Array:
         """The moments, under the one order of day, month and year that reads them all."""
         cells, given = self.column.cells, self.options.date_order
         readings = list(dates.readings(cells, given))
-        order, days = min(readings, key=lambda reading: np.isnan(reading[1]).sum())
+        weights = np.where(self.keep, len(cells), 1)
+        order, days = min(readings, key=lambda reading: np.isnan(reading[1]) @ weights)
+        self.order, read = order, ~np.isnan(days)
         in_doubt = given or len({order for order, _ in readings}) > 1
         self.table.require(
-            self.column, days, f"a date in the order {order}" if in_doubt else "a date"
+            self.column, days, f"a date in the order {order}" if in_doubt else "a date", self.keep
         )
         for rival, other in readings:
             # Nearly any 11/Jan/24 could have the year first, but a log would then span decades.
-            far_fetched = rival == "ymd" and np.ptp(other) > max(np.ptp(days) / 3, 0)
-            if np.isnan(other).any() or (other == days).all() or far_fetched:
+            far_fetched = rival == "ymd" and np.ptp(other[read]) > np.ptp(days[read]) / 3
+            if np.isnan(other[read]).any() or (other == days)[read].all() or far_fetched:
                 continue
-            row = int((other != days).argmax())
+            row = int(((other != days) & read).argmax())
             cause = (
                 "names a month that differs between languages. Write the months as numbers."
                 if rival == order
@@ -74,31 +92,47 @@ class Calendar:
     def _since(self, origin: float) -> float | None:
         return None if self.end is None else (self.end - origin) / self.length
 
-    def failures(self) -> FailureTimes:
-        """One failure for each row."""
+    def failures(self, rows: Selection) -> tuple[FailureTimes, Reports]:
+        """One failure for each chosen row, in a test that lasts as long as the whole log."""
         days, start, end = self.days, self.start, self.end
-        whole_days = not (days % 1).any()
+        watched = rows.watched & ~np.isnan(days)
+        whole_days = not (days[watched] % 1).any()
         if whole_days:
             days = days + 0.5
             self.notes.append("The dates have no time of day, so each failure is placed at noon.")
-        origin = np.ceil(days.min()) - 1 if start is None else start
-        keep = (days >= origin) & (days <= (np.inf if end is None else end))
+        own = days[watched if rows.release is None else watched & rows.release]
+        origin = np.ceil(own.min()) - 1 if start is None else start
+        stop = days[watched].max() if end is None else end
+        inside = (days >= origin) & (days <= stop)
+        keep = rows.keep & inside
         if not keep.any():
-            span = f"{dates.show(days.min())} to {dates.show(days.max())}"
+            span = f"{dates.show(days[rows.keep].min())} to {dates.show(days[rows.keep].max())}"
             raise DataError(f"No date lies between start and end: they run from {span}.")
-        if not keep.all():
-            self.notes.append(f"Left out {np.count_nonzero(~keep)} row(s) outside start and end.")
-        first, last = dates.show(origin), dates.show(days[keep].max() if end is None else end)
-        first += " (the midnight before the first; set start to change it)" * (start is None)
-        last += " (the last failure; set end to change it)" * (end is None)
+        if outside := np.count_nonzero(rows.keep & ~inside):
+            self.notes.append(f"Left out {outside} row(s) outside start and end.")
+        first, last = dates.show(origin), dates.show(stop)
+        if start is None:
+            whose = "the" if rows.release is None else "the release's"
+            first += f" (the midnight before {whose} first report; set start to change it)"
+        if end is None:
+            last += " (the last report; set end to change it)"
         self.notes.append(
             f"Each row is one failure. Time is in {self.unit} from the origin {first} to {last}."
         )
-        seconds = np.sort(np.round((days[keep] - origin) * 86400, 3))
-        data = FailureTimes(seconds / 86400 / self.length, self._since(origin), unit=self.unit)
-        data.starts_at_failure, data.resolution = start is None, whole_days / self.length
-        data.calendar = self.anchor(origin)
-        return data
+        if end is None and days[keep].max() < stop:
+            moved_on = stop - own.max() > (stop - origin) / 4
+            self.notes.append(
+                f"{'Check: the' if moved_on else 'The'} test is taken to run to the file's last "
+                f"report, {stop - days[keep].max():.1f} days after the last that was chosen. Give "
+                "end (--end) if the testing of these rows stopped earlier."
+            )
+        seconds = np.round((np.append(np.sort(days[keep]), stop) - origin) * 86400, 3)
+        times = seconds / 86400 / self.length
+        data = FailureTimes(times[:-1], self._since(origin) or times[-1], unit=self.unit)
+        data.starts_at_failure = bool(start is None and days[keep].min() == own.min())
+        data.resolution, data.calendar = whole_days / self.length, self.anchor(origin)
+        passes = rows.passes | {None: rows.passes[None] & inside}
+        return data, Reports(self.table, self.days, keep, passes, self.order)
 
     def anchor(self, origin: float) -> tuple[datetime.datetime, datetime.timedelta]:
         moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(days=float(origin))

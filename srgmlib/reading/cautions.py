@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from srgmlib.reading.headers import words
 from srgmlib.reading.options import option, quote
-from srgmlib.reading.selection import commonest, items, rows_where
+from srgmlib.reading.selection import RELEASES, commonest, items, rows_where
 from srgmlib.reading.table import Column, Table
 
 _BUG = re.compile(r"bug|defect|fault|error|crash|incident|regression|fehler|błąd", re.IGNORECASE)
@@ -18,7 +18,6 @@ _SORTS = re.compile(
     r"(?:issue |work item |bug )?(?:type|tracker|kind)|issuetype|labels?|tags|keywords|severity|"
     r"bug severity|resolution|status|state|state reason"
 )
-_RELEASES = re.compile(r"(?:affects? |affected |found in )?(?:versions?|release|milestone)(?: s)?")
 _CAPS = {1000: "Jira", 500: "Bugzilla", 10_000: "many trackers", 5000: "some trackers"}
 _PAGES = {20: "GitLab", 30: "GitHub", 50: "Jira", 100: "GitHub and GitLab"}
 
@@ -55,7 +54,7 @@ def cautions(table: Table, size: int) -> Iterator[str]:
         if repeats := len(cells) - len(set(cells)):
             yield f"Check: {repeats} row(s) repeat an earlier value of {columns[0].label}."
             break
-    for columns in _by_name(table, _RELEASES):
+    for columns in _by_name(table, RELEASES):
         if len(releases := commonest(columns, 5)) > 1:
             yield (
                 f"Check: {columns[0].label} names several releases, such as "

@@ -117,7 +117,7 @@ def is_date(cell: str) -> bool:
 def _orders(cells: list[str]) -> tuple[str, ...]:
     """The orders in which a column's cells might be written."""
     days = (_split(cell)[0] for cell in cells if not _ISO.fullmatch(cell))
-    first = next((day for day in days if not re.match(r"\D*\d{4}", day)), None)
+    first = next((day for day in days if not re.match(r"\D*\d{4}", day) and is_date(day)), None)
     if first is None:
         return DATE_ORDERS[:1]
     orders = DATE_ORDERS if len(_DIGITS.findall(first)) > 2 else ("dmy", "ymd")
@@ -126,7 +126,7 @@ def _orders(cells: list[str]) -> tuple[str, ...]:
 
 def readings(cells: list[str], given: str | None = None) -> Iterator[tuple[str, Array]]:
     """Each order, with the moments that it gives in each language that fits the cells."""
-    spellings = set(map(_vocabulary, cells))
+    spellings = set(map(_vocabulary, filter(_DIGITS.search, cells)))
     known = frozenset().union(*(words for words in spellings if languages_of(words)))
     found = languages_of(known) or languages_of(_vocabulary(cells[0])) or [{}]
     for order in (given,) if given else _orders(cells):

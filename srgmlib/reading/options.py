@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -35,18 +35,18 @@ def _condition(text: object) -> Condition:
 
 @dataclass(frozen=True)
 class Options:
-    kind: str | None
-    columns: Mapping[str, str | int]
-    sheet: str | int | None
-    start: Any
-    end: Any
-    unit: str | None
-    decimal: str | None
-    date_order: str | None
-    encoding: str | None
-    where: str | Sequence[str]
-    hidden: str | None
-    effort: Sequence[str | int]
+    kind: str | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    sheet: str | int | None = None
+    start: Any = None
+    end: Any = None
+    unit: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    where: str | Sequence[str] = ()
+    hidden: str | None = None
+    effort: Sequence[str | int] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):

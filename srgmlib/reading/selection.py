@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,20 @@ from srgmlib.reading.headers import words
 from srgmlib.reading.options import Condition, Options, option, quote
 from srgmlib.reading.table import Column, Table
 
+#: The names, as `words` gives them, of columns that say in which release a failure was found.
+RELEASES = re.compile(r"(?:affects? |affected |found in )?(?:versions?|release|milestone)(?: s)?")
+_GRADES = re.compile(r"\b(?:severity|priority|type|kind|labels?|resolution|status|state)$")
 _REQUEST = re.compile(r"https?://\S+/(?:pull|pulls|merge_requests)/\d+")
+
+
+class Selection(NamedTuple):
+    """Masks over a table's rows."""
+
+    keep: Array  # those whose failures count
+    passes: dict[Condition | None, Array]  # for each condition, and under None for all else
+    watched: Array  # those that show that the test was running
+    release: Array | None  # those of the release that was chosen, if one was
+    series: Array  # all but those that lie apart, as another system's do
 
 
 def shown(cell: str) -> str:
@@ -73,30 +87,39 @@ def _matches(table: Table, condition: Condition, notes: list[str]) -> Array:
     return found == condition.wanted
 
 
-def is_one_block(table: Table, keep: Array, options: Options) -> bool:
-    """Whether the rows that count lie together, as a release's do, and not by chance."""
-    columns = [table.find(one.column)[0] for one in options.conditions]
-    in_blocks = all(c.changes.sum() + 1 == len(set(c.cells)) for c in columns)
-    return bool(in_blocks and np.ptp(np.flatnonzero(keep)) + 1 == keep.sum())
+def _lie_together(rows: Array) -> bool:
+    return bool(np.ptp(np.flatnonzero(rows)) + 1 == rows.sum())
 
 
-def select(table: Table, hidden: set[int], options: Options, notes: list[str]) -> Array:
-    """For each row, whether it counts."""
+def _is_release(column: Column) -> bool:
+    return bool(RELEASES.fullmatch(re.sub("^(?:fix|target|product) ", "", words(column.name))))
+
+
+def select(table: Table, hidden: set[int], options: Options, notes: list[str]) -> Selection:
+    visible, reports = ~np.isin(table.lines, list(hidden)), ~_pull_requests(table)
     reasons = {
-        f"that the sheet hides, which {option('hidden', 'keep')} would count": np.isin(
-            table.lines, list(hidden)
-        ),
-        "that are pull requests": _pull_requests(table),
+        f"that the sheet hides, which {option('hidden', 'keep')} would count": visible,
+        "that are pull requests": reports,
     }
+    passes: dict[Condition | None, Array] = {None: visible & reports}
     for one in options.conditions:
         text = f"{one.column}{'=' if one.wanted else '!='}{','.join(one.values)}"
-        reasons[f"that fail {quote(text)}"] = ~_matches(table, one, notes)
+        reasons[f"that fail {quote(text)}"] = passes[one] = _matches(table, one, notes)
     keep, said = np.ones(len(table.lines), bool), []
     for reason, rows in reasons.items():
-        if count := np.count_nonzero(keep & rows):
+        if count := np.count_nonzero(keep & ~rows):
             said.append(f"Left out {count} of {keep.sum()} {table.word}s {reason}.")
-        keep &= ~rows
+        keep &= rows
     if not keep.any():
         raise DataError(f"No {table.word} is left. {' '.join(said)}")
     notes += [f"Check: l{text[1:]}" if "sheet hides" in text else text for text in said]
-    return keep
+    series = watched = reports & visible if _lie_together(visible) else reports
+    release = None
+    for one in options.conditions:
+        column, rows = table.find(one.column)[0], passes[one]
+        if _is_release(column):
+            release = rows & (watched if release is None else release)
+        in_blocks = column.changes.sum() + 1 == len(set(column.cells)) and _lie_together(rows)
+        if in_blocks and not _GRADES.search(words(column.name)):
+            series = series & rows
+    return Selection(keep, passes, watched, release, series)

@@ -10,12 +10,13 @@ import pandas as pd
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts, Failures, FailureTimes
 from srgmlib.reading import dates
-from srgmlib.reading.calendar import Calendar
+from srgmlib.reading.calendar import Calendar, Reports
 from srgmlib.reading.cells import JOINT, evenly_spaced, resolution
 from srgmlib.reading.clocks import CLOCKS
 from srgmlib.reading.headers import unit_of
 from srgmlib.reading.options import Options, Question, column_option, option
 from srgmlib.reading.roles import TWIN, Roles
+from srgmlib.reading.selection import Selection
 from srgmlib.reading.table import Table, listed
 
 _MEANINGS = {
@@ -201,7 +202,9 @@ class Builder:
         return self._located(lambda: FailureTimes(times[rows] - start, stop, unit=self.unit), rows)
 
     def _calendar(self, role: str) -> Calendar:
-        calendar = Calendar(self.table, self.roles[role], self.options, self.notes)
+        calendar = Calendar(
+            self.table, self.roles[role], np.ones_like(self.keep), self.options, self.notes
+        )
         self.unit = calendar.unit
         return calendar
 
@@ -292,16 +295,21 @@ class Builder:
             self.notes.append(f"Took {listed(effort)} as effort.")
         return data
 
-    def build(self) -> Failures:
+    def build(self, rows: Selection) -> tuple[Failures, Reports | None]:
+        data: Failures
         if "dates" in self.roles:
-            data: Failures = self._calendar("dates").failures()
+            calendar = Calendar(
+                self.table, self.roles["dates"], self.keep, self.options, self.notes
+            )
+            data, reports = calendar.failures(rows)
         else:
             self._drop_blank_tail()
             data = self.times() if self.roles.keys() & {"times", "gaps"} else self.counts()
+            reports = None
         if self.options.effort and not isinstance(data, FailureCounts):
             raise DataError("Effort goes with counts in intervals, and each row here is a failure.")
         used = [column for role, column in self.roles.items() if not role.startswith("same")]
         unused = [column for column in self.table.columns if column not in used]
         data.calendar = data.calendar or self.anchor
         data.notes = (*self.notes, *([f"Not used: {listed(unused, 30)}."] if unused else []))
-        return data
+        return data, reports

@@ -185,9 +185,10 @@ class Table:
     def refuse(self, row: int, cause: str, error: type[DataError] = DataError) -> NoReturn:
         raise error(f"{self.word.capitalize()} {self.lines[row]}: {cause}")
 
-    def require(self, column: Column, values: Array, what: str) -> Array:
-        """The values, unless one is missing or unreadable."""
-        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+    def require(self, column: Column, values: Array, what: str, rows: Array | bool = True) -> Array:
+        """The values, unless one in these rows is missing or unreadable."""
+        if (bad := ~np.isfinite(values) & rows).any():
+            row = int(bad.argmax())
             cell = column.cells[row]
             cause = {
                 "": "is empty: a value is missing",
