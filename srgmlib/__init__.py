@@ -37,6 +37,8 @@ from srgmlib.estimation.comparison import best_phase_type, compare
 from srgmlib.estimation.covariates import CovariateFit, compare_covariates, fit_covariates
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.result import Fit, Interval, fit
+from srgmlib.exports import Export, read_export
+from srgmlib.exports.backlog import Backlog
 from srgmlib.failures import DataError, FailureCounts, FailureTimes
 from srgmlib.forecasting.future import Future, track
 from srgmlib.forecasting.strategies import forecast
@@ -59,11 +61,13 @@ __all__ = [
     "fit_change_point",
     "fit_covariates",
     "Analysis",
+    "Backlog",
     "Bootstrap",
     "CostModel",
     "DataError",
     "Demonstration",
     "Dispersion",
+    "Export",
     "FailureCounts",
     "FailureTimes",
     "Fit",
@@ -106,6 +110,7 @@ __all__ = [
     "outlook",
     "phase_type",
     "prequential",
+    "read_export",
     "read_failures",
     "recent_test",
     "residuals",

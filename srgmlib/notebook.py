@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from srgmlib._checks import one_of
 from srgmlib._text import number
 from srgmlib.datasets import data_folder, dataset_titles
 from srgmlib.models import MODELS
@@ -129,6 +130,11 @@ def use_style() -> None:
     matplotlib.rcParams.update(STYLE)
 
 
-def example_log() -> Path:
-    """A made-up bug tracker export whose reports are spaced like the NTDS failures."""
-    return data_folder() / "examples" / "tracker-export.csv"
+def example_log(name: str = "tracker-export") -> Path:
+    """A made-up bug tracker export.
+
+    The reports of ``"tracker-export"`` are spaced like the NTDS failures. ``"made-up-releases"``
+    has four releases of one product, with priorities, statuses and dates of resolution.
+    """
+    one_of("example", name, ("tracker-export", "made-up-releases"))
+    return data_folder() / "examples" / f"{name}.csv"

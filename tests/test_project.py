@@ -29,6 +29,7 @@ LAYERS = [
     "clustering",
     "models",
     "reading",
+    "exports",
     "estimation",
     "assessment",
     "forecasting",

@@ -18,7 +18,7 @@ That data holds only bugs that were fixed in the end, which flatters a forecast 
 So the study is repeated with a random fifth of the fixes taken away.
 
 The method and the rule were fixed before the first run: the library gets the forecast only if, at
-every horizon and both by project and by release, it scores 0.95 or less and the interval is below 1.
+every horizon and both by project and by release, it scores 0.95 or less with an interval below 1.
 """
 
 import sys

@@ -1,0 +1,121 @@
+"""What a tracker's export says besides when failures came: the backlog, and earlier releases."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from srgmlib.exports import grades
+from srgmlib.exports.backlog import Backlog
+from srgmlib.exports.releases import earlier_releases
+from srgmlib.exports.resolution import find_resolution
+from srgmlib.exports.rows import Rows
+from srgmlib.exports.severity import find_severities
+from srgmlib.exports.totals import backlog_of_totals
+from srgmlib.exports.unresolved import backlog_of
+from srgmlib.failures import DataError, FailureCounts, Failures, FailureTimes
+from srgmlib.reading import read
+from srgmlib.reading.options import Options, option
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Export:
+    """What `read_export` finds in one file.
+
+    Attributes
+    ----------
+    data
+        The failures, exactly as `read_failures` gives them.
+    backlog
+        What is still open among the selected reports, or None if the file does not say.
+    earlier
+        The releases that began before the chosen one, by name and oldest first. Each is timed from
+        its own start, and is observed up to the end of `data`.
+    notes
+        Which columns were taken for what. Those that begin with "Check" need your attention.
+    """
+
+    data: Failures
+    backlog: Backlog | None
+    earlier: dict[str, FailureTimes]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        parts = [self.data._headline()]
+        if self.backlog:
+            parts.append(f"{self.backlog.open} open")
+        if self.earlier:
+            parts.append(f"{len(self.earlier)} earlier release(s)")
+        return "\n".join([f"<Export: {', '.join(parts)}>", *self.notes])
+
+
+def _refuse_unused(cause: str, **named: object) -> None:
+    for name, value in named.items():
+        if value is not None:
+            raise DataError(f"There is no use for {name} (--{name}): {cause}")
+
+
+def read_export(
+    path: str | os.PathLike[str] | pd.DataFrame,
+    kind: str | None = None,
+    *,
+    resolved: str | int | None = None,
+    severity: str | int | None = None,
+    release: str | int | None = None,
+    blockers: str | Sequence[str] | None = None,
+    **options: Any,
+) -> Export:
+    """Read the failures in a file, with the backlog and the earlier releases if it has them.
+
+    It reads whatever `read_failures` does, and knows the columns of Jira, GitHub, GitLab, Bugzilla,
+    Azure DevOps and Redmine. The backlog is as of ``end`` or, without one, the file's last date. It
+    includes reports from before ``start``. Earlier releases are found only if ``where`` chooses a
+    release, and only those with five failures or more.
+
+    Parameters
+    ----------
+    kind, **options
+        As for `read_failures`.
+    resolved
+        The column of closing dates or of statuses or, beside counts, of the faults corrected.
+    severity
+        The column of severities, priorities or labels.
+    release
+        The column of releases. A condition in ``where`` must choose one of them.
+    blockers
+        The severities that block a release. See `Backlog` for the default.
+
+    Examples
+    --------
+    >>> from srgmlib.notebook import example_log
+    >>> path = example_log("made-up-releases")
+    >>> export = srgm.read_export(path, where=["Issue Type=Bug", "Affects Version/s=4.0"])
+    >>> export.backlog.blockers, export.backlog.blocking, list(export.earlier)
+    (1, ('Blocker',), ['1.0', '2.0', '3.0'])
+    """
+    chosen = Options(kind, options.pop("columns", None) or {}, **options)
+    names = grades.as_names(blockers)
+    data, reports = read(path, chosen)
+    backlog, notes = None, list[str]()
+    if reports is None or isinstance(data, FailureCounts):
+        cause = "the file does not have a row with a date for each report."
+        _refuse_unused(cause, severity=severity, release=release, blockers=blockers)
+        if isinstance(data, FailureCounts):
+            backlog = backlog_of_totals(path, data, chosen, resolved, notes)
+        else:
+            _refuse_unused(cause, resolved=resolved)
+        return Export(data, backlog, {}, tuple(notes))
+    rows = Rows(data, reports, chosen)
+    if resolution := find_resolution(reports, rows.chosen, resolved, notes):
+        graded = find_severities(reports.table, rows.chosen, severity, names or [])
+        backlog = backlog_of(rows, resolution, graded, names, notes)
+    else:
+        cause = (
+            "the file does not say which reports are open. Name a column of closing dates or "
+            f"statuses with {option('resolved', 'NAME')}."
+        )
+        _refuse_unused(cause, severity=severity, blockers=blockers)
+    earlier = earlier_releases(rows, release, notes)
+    return Export(data, backlog, earlier, tuple(notes))

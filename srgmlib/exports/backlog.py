@@ -1,0 +1,289 @@
+"""The reports that are still open, how old they are, and how long a fix takes."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from srgmlib import _checks
+from srgmlib._text import html_table, number
+from srgmlib._types import Array
+from srgmlib.exports import grades
+from srgmlib.failures import DataError, FailureCounts
+
+UNRATED = "(none)"
+ALL = "all"
+_COLUMNS = ["reported", "open", "median age", "oldest age", "median time to fix"]
+
+
+def _times(values: ArrayLike, what: str) -> Array:
+    raw = np.asarray(values)
+    try:
+        if raw.ndim == 1 and raw.dtype.kind not in "Mm":
+            return np.where(pd.isna(raw), np.nan, raw).astype(float)
+    except (TypeError, ValueError):
+        pass
+    raise DataError(f"{what} must be a flat sequence of numbers. read_export takes dates.")
+
+
+def _refuse(bad: Array, cause: str) -> None:
+    if bad.any():
+        raise DataError(f"The report at position {bad.argmax() + 1} {cause}.")
+
+
+def _spelled_alike(severity: ArrayLike) -> list[str]:
+    """Each severity in its first spelling, so that "major" and "Major" are one."""
+    first: dict[str, str] = {}
+    texts = ["" if pd.isna(name) else str(name).strip() for name in np.asarray(severity, object)]
+    names = {
+        text: UNRATED if grades.is_blank(text) else first.setdefault(text.casefold(), text)
+        for text in dict.fromkeys(texts)
+    }
+    return [names[text] for text in texts]
+
+
+def _time_to_fix(reports: pd.DataFrame, share: float) -> float:
+    """The first time at which the Kaplan-Meier curve of the fixes reaches `share`."""
+    from scipy import stats  # late, since it is slow to load
+
+    waits, still_open = reports["wait"].to_numpy(), reports["open"].to_numpy()
+    fixes = waits[~still_open]
+    dated = fixes[~np.isnan(fixes)]
+    if not len(waits) or 2 * len(dated) < len(fixes):
+        return math.nan
+    curve = stats.ecdf(stats.CensoredData(dated, right=waits[still_open])).cdf
+    return float(curve.quantiles[curve.probabilities >= share - 1e-12].min(initial=math.inf))
+
+
+def _summary(reports: pd.DataFrame) -> list[float]:
+    ages = reports.loc[reports["open"], "wait"]
+    return [len(reports), len(ages), ages.median(), ages.max(), _time_to_fix(reports, 0.5)]
+
+
+def _history(reports: pd.DataFrame, end: float) -> pd.DataFrame:
+    dated = reports[reports["wait"].notna()]
+    times = np.unique([0.0, *dated["reported"], *dated["resolved"].dropna(), end])
+    counts = {}
+    for name in reports["severity"].cat.categories:
+        own = dated[dated["severity"] == name]
+        came, went = (np.sort(own[column].dropna()) for column in ("reported", "resolved"))
+        counts[name] = np.searchsorted(came, times, "right") - np.searchsorted(went, times, "right")
+    return pd.DataFrame(counts, index=pd.Index(times, name="time"))
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+class Backlog:
+    """The reports that are unresolved at a given time. `read_export` finds them in a file.
+
+    Parameters
+    ----------
+    reported
+        When each was reported, in any order. Those after `end` are left out.
+    resolved
+        When each was resolved, or None or NaN if it has not been.
+    end
+        The time of the count. A report that was resolved later was still open then.
+    severity
+        The name of each report's severity.
+    blockers
+        The severities that block a release. The default is the top grade, such as Blocker,
+        Highest, P0 or S1, or else Critical, Urgent or P1 if no report has a higher one.
+    closed
+        True for each report that is known to be resolved, though its time may be missing.
+    unit
+        The unit of time, for labels only.
+
+    Attributes
+    ----------
+    open
+        The number of unresolved reports.
+    blockers
+        How many of them have one of the severities in ``blocking``. It is None if there are no
+        severities, and in place of 0 if the open reports have none or one that may be blocking.
+    unrated
+        How many of them have no severity.
+    by_severity
+        A row for each severity, the most severe first, or the one row "all". The ages are those
+        of the open reports, and the time to fix is that of `time_to_fix`.
+    history
+        The number open from each time on, with a column for each row of ``by_severity``. A report
+        that was resolved at an unknown time is not in it.
+    mean_time_to_fix
+        By Little's law: all the time that reports have spent open, over the number resolved.
+
+    Examples
+    --------
+    >>> severity = ["Major", "Blocker", "Major", "Blocker"]
+    >>> backlog = srgm.Backlog([1, 2, 4, 7], [3, 3, None, 12], end=10, severity=severity)
+    >>> backlog.open, backlog.blockers, backlog.time_to_fix()
+    (2, 1, 2.0)
+    >>> backlog.by_severity["oldest age"].to_dict()
+    {'Blocker': 3.0, 'Major': 6.0}
+    """
+
+    #: For a dated log, the moment of time 0 and the length of one unit of time.
+    calendar: tuple[datetime.datetime, datetime.timedelta] | None = None
+    _from_totals = False
+
+    def __init__(
+        self,
+        reported: ArrayLike,
+        resolved: ArrayLike,
+        end: float,
+        *,
+        severity: ArrayLike | None = None,
+        blockers: str | Sequence[str] | None = None,
+        closed: ArrayLike | None = None,
+        unit: str | None = None,
+    ):
+        _checks.positive("end", end)
+        came, went = _times(reported, "reported"), _times(resolved, "resolved")
+        for name, values in {"resolved": went, "severity": severity, "closed": closed}.items():
+            if values is not None and np.shape(values) != came.shape:
+                raise DataError(f"{name} must have one value for each of the {len(came)} reports.")
+        _refuse(~np.isfinite(came), "has no finite time")
+        _refuse(went < came, "was resolved before it was reported")
+        names = [UNRATED] * len(came) if severity is None else _spelled_alike(severity)
+        named, rated = grades.as_names(blockers), set(names) - {UNRATED}
+        if named and not rated:
+            raise DataError("Blocking severities are named, but no report has a severity.")
+        undated = np.isnan(went) & np.asarray(False if closed is None else closed, bool)
+        went = np.where(went <= end, went, np.nan)
+        still_open = np.isnan(went) & ~undated
+        reports = pd.DataFrame(
+            {
+                "reported": came,
+                "resolved": went,
+                "open": still_open,
+                "wait": np.where(still_open, end, went) - came,
+                "severity": names if rated else ALL,
+            }
+        )[came <= end]
+        order = sorted(grades.in_order(set(reports["severity"])), key=UNRATED.__eq__) or [ALL]
+        self._reports = reports = reports.astype({"severity": pd.CategoricalDtype(order)})
+        self.end, self.unit, self.open = float(end), unit, int(reports["open"].sum())
+        self.by_severity = pd.DataFrame(
+            [_summary(reports[reports["severity"] == name]) for name in order],
+            index=pd.Index(order, name="severity"),
+            columns=_COLUMNS,
+        )
+        self.history = _history(reports, self.end)
+        self.unrated = int(self.by_severity["open"].get(UNRATED, 0)) if rated else self.open
+        self.mean_time_to_fix = math.nan
+        if (fixes := reports["resolved"].count()) and not math.isnan(self.time_to_fix()):
+            self.mean_time_to_fix = float(reports["wait"].sum() / fixes)
+        self.blocking: tuple[str, ...] = ()
+        self.blockers: int | None = None
+        if rated:
+            self._count_blockers(grades.blocking(rated, named))
+
+    def _open_among(self, names: Sequence[str]) -> int:
+        wanted = self.by_severity.index.str.casefold().isin([name.casefold() for name in names])
+        return int(self.by_severity.loc[wanted, "open"].sum())
+
+    def _count_blockers(self, rule: grades.Blocking) -> None:
+        found = self._open_among(rule.names)
+        in_doubt = self._open_among(rule.doubtful) or self.unrated == self.open > 0
+        self.blocking, self.blockers = rule.names, None if in_doubt and not found else found
+
+    @classmethod
+    def from_counts(
+        cls, ends: ArrayLike, found: ArrayLike, corrected: ArrayLike, *, unit: str | None = None
+    ) -> "Backlog":
+        """Build from the running totals of faults found and corrected, at each interval's end.
+
+        Totals do not say which fault was corrected when. So there are no ages, and the only time
+        to fix is ``mean_time_to_fix``, which takes the backlog to change evenly in an interval.
+
+        Examples
+        --------
+        >>> table = srgm.load_table("musa-t1-weekly").head(14)
+        >>> backlog = srgm.Backlog.from_counts(*table.T.values, unit="weeks")
+        >>> backlog.open, round(backlog.mean_time_to_fix, 2)
+        (13, 1.87)
+        """
+        came, went = (FailureCounts.from_cumulative(ends, one) for one in (found, corrected))
+        times, left = np.append(0.0, came.ends), np.append(0, np.cumsum(came.counts - went.counts))
+        if (left < 0).any():
+            raise DataError(f"By time {times[left < 0][0]:g}, more are corrected than were found.")
+        backlog = cls([], [], came.end, unit=unit)
+        backlog._from_totals = True
+        backlog.open = backlog.unrated = int(left[-1])
+        backlog.by_severity.loc[ALL, ["reported", "open"]] = came.n, backlog.open
+        backlog.history = pd.DataFrame({ALL: left}, index=pd.Index(times, name="time"))
+        if went.n:
+            backlog.mean_time_to_fix = float(np.trapezoid(left, times) / went.n)
+        return backlog
+
+    def time_to_fix(self, share: float = 0.5) -> float:
+        """The time within which this share of reports is resolved: by default, the median.
+
+        It is Kaplan and Meier's estimate, in which an open report counts as taking longer than its
+        age. It is infinite if so many are open that the share has not been reached, and NaN for
+        running totals, or if most of the resolved reports have no time of resolution.
+        """
+        _checks.probability("share", share)
+        return _time_to_fix(self._reports, share)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures, ready for JSON. One that is unknown or infinite is None."""
+        rows = self.by_severity.rename(columns=lambda name: name.replace(" ", "_"))
+        return {
+            "open": self.open,
+            "reported": int(rows["reported"].sum()),
+            "blockers": self.blockers,
+            "blocking": list(self.blocking),
+            "unrated": self.unrated,
+            "end": self.end,
+            "unit": self.unit,
+            "time_to_fix": {
+                "median": _finite(self.time_to_fix()),
+                "90%": _finite(self.time_to_fix(0.9)),
+                "mean": _finite(self.mean_time_to_fix),
+            },
+            "by_severity": [
+                {"severity": name} | {key: _finite(value) for key, value in row.items()}
+                for name, row in rows.to_dict("index").items()
+            ],
+        }
+
+    def _sentences(self) -> list[str]:
+        said = [f"Open: {self.open} of {self.by_severity['reported'].sum()} reports."]
+        if self.blockers is not None:
+            names = ", ".join(self.blocking) or "no report has a top grade"
+            said.append(f"Open blockers: {self.blockers} ({names}).")
+        elif self.open:
+            said.append("It is not known whether any blocks a release.")
+        if self.unrated and ALL not in self.by_severity.index:
+            said.append(f"Open with no severity: {self.unrated}.")
+        unit, half, most = self.unit or "time units", self.time_to_fix(), self.time_to_fix(0.9)
+        if math.isfinite(most):
+            said.append(
+                f"Half are resolved within {number(half, 3)} {unit}, and 90% within "
+                f"{number(most, 3)}."
+            )
+        elif math.isfinite(half):
+            said.append(
+                f"Half are resolved within {number(half, 3)} {unit}. Too many are open to say "
+                "when 90% are."
+            )
+        elif math.isinf(half):
+            said.append("Too many are open to say how long a fix takes.")
+        elif math.isfinite(self.mean_time_to_fix):
+            mean = number(self.mean_time_to_fix, 3)
+            said.append(f"By Little's law, a fix takes {mean} {unit} on average.")
+        return said
+
+    def __repr__(self) -> str:
+        table = self.by_severity.astype(object).map(lambda value: number(value, 3))
+        return "\n".join(["<Backlog>", *self._sentences(), table.to_string(index_names=False)])
+
+    def _repr_html_(self) -> str:
+        return html_table(self.by_severity, " ".join(self._sentences()))

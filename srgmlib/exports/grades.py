@@ -1,0 +1,111 @@
+"""What trackers call their severities, in what order they come, and which block a release."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from srgmlib.failures import DataError
+from srgmlib.reading.headers import words
+from srgmlib.reading.options import quote
+
+_GRADES = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?:release |ship )?block(?:er|ing|s release)|show ?stopper|highest|immediate|emergency|"
+        r"catastrophic|p0|s0|s1",
+        r"critical|urgent|critical urgent|very high|fatal|p1",
+        r"high|severe|serious|s2",
+        r"major|important|p2",
+        r"medium|normal|moderate|average|p3|s3",
+        r"minor|low|p4|s4",
+        r"trivial|lowest|very low|cosmetic|enhancement|p5|s5",
+    )
+]
+_TOP, _CRITICAL, _HIGH = range(3)
+_NO_GRADE = re.compile(
+    r"|none|null|n a|na|nan|unset|undefined|unspecified|unassigned|unknown|untriaged|tbd|"
+    r"not set|no priority|unprioriti[sz]ed|not prioriti[sz]ed|needs triage"
+)
+
+
+def is_blank(name: str) -> bool:
+    """Whether it is a way of writing that no severity has been given. A row of stars is not."""
+    return bool(_NO_GRADE.fullmatch(words(name))) and (bool(words(name)) or not name.strip("-? "))
+
+
+def grade(name: str) -> int | None:
+    """0 for the most severe, and None for a name that is not known.
+
+    A bare number is not known, since some scales count up and others down.
+
+    >>> [grade(name) for name in ("Blocker", "1 - Critical", "priority: low", "Sev 1", "1")]
+    [0, 1, 5, 0, None]
+    """
+    text = re.sub(r"\b(?:(s)(?:ev|everity)?|(p)(?:rio|riority)?) ?(\d)\b", r"\1\2\3", words(name))
+    parts = [w for w in text.split() if w not in ("severity", "sev", "priority", "prio")]
+    codes = [part for part in parts if re.fullmatch(r"[ps]\d", part)]
+    plain = " ".join(part for part in parts if not re.fullmatch(r"[ps]?\d*", part))
+    found = (
+        rank
+        for spelling in (plain, *codes)
+        for rank, pattern in enumerate(_GRADES)
+        if pattern.fullmatch(spelling)
+    )
+    return next(found, None)
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The most severe first, and then those that are not known, alphabetically."""
+    ranks = {name: grade(name) for name in names}
+    return sorted(ranks, key=lambda name: (ranks[name] is None, ranks[name] or 0, name.casefold()))
+
+
+class Blocking(NamedTuple):
+    names: tuple[str, ...]  # those that block a release
+    doubtful: tuple[str, ...]  # those that might
+
+
+def _as_named(scale: list[str], named: list[str]) -> Blocking:
+    """A name that no report has is refused, unless it is plainly above all the unnamed ones."""
+    known, wanted = ({name.casefold() for name in names} for names in (scale, named))
+    ranks = [grade(name) for name in scale if name.casefold() not in wanted]
+    for name in named:
+        own = grade(name)
+        above = own is not None and all(rank is not None and rank > own for rank in ranks)
+        if name.casefold() not in known and not above:
+            raise DataError(
+                f"No report has the severity {quote(name)}, which is named as blocking. The "
+                f"severities are {', '.join(map(quote, scale[:12]))}."
+            )
+    return Blocking(tuple(named), ())
+
+
+def blocking(severities: Iterable[str], named: Sequence[str] | None = None) -> Blocking:
+    """Which of a scale's names block a release: those `named`, or else its top grade.
+
+    High is the top of some scales and not of others, so it is in doubt if nothing is above it.
+
+    >>> blocking(["Minor", "Critical", "Blocker"]).names, blocking(["Minor", "Critical"]).names
+    (('Blocker',), ('Critical',))
+    >>> blocking(["Low", "High", "Nasty"])
+    Blocking(names=(), doubtful=('High', 'Nasty'))
+    """
+    scale = in_order(name for name in set(severities) if not is_blank(name))
+    if named:
+        return _as_named(scale, list(named))
+    ranks = {name: grade(name) for name in scale}
+    best = min((rank for rank in ranks.values() if rank is not None), default=_TOP)
+    top = tuple(name for name in scale if ranks[name] == best <= _CRITICAL)
+    doubtful = (name for name in scale if ranks[name] is None or ranks[name] == best == _HIGH)
+    return Blocking(top, tuple(doubtful))
+
+
+def as_names(blockers: str | Sequence[str] | None) -> list[str] | None:
+    """The blocking severities as a user gives them: a list, or a text with commas."""
+    if blockers is None:
+        return None
+    given = blockers.split(",") if isinstance(blockers, str) else blockers
+    names = [str(name).strip() for name in given] if isinstance(given, Iterable) else []
+    if not names or not all(names):
+        raise ValueError(f"blockers names severities, as in ['Blocker', 'P1'], not {blockers!r}.")
+    return names

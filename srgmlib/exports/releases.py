@@ -1,0 +1,115 @@
+"""The releases that came before the chosen one, out of the same export."""
+
+import datetime
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from srgmlib._types import Array
+from srgmlib.exports.columns import LABELS, entries, namesakes, plain_name
+from srgmlib.exports.rows import Rows
+from srgmlib.failures import DataError, FailureTimes
+from srgmlib.reading import dates
+from srgmlib.reading.options import Condition, option, quote
+from srgmlib.reading.table import Column
+
+LEAST = 5  # failures that make a release worth learning from
+_RELEASE = re.compile(
+    r"(?:(?:affects?|affected|found in|detected in|reported in|fix|fixed|target|product) ?)?"
+    r"(?:versions?|releases?|milestones?)(?: s| title)?|found in(?: build)?"
+)
+# Two products in one file can each have a release 1.0, which began at different times.
+_PRODUCT = re.compile(r"(?:team )?(?:project|product|system|repo|repository)(?: key| id)?")
+_NO_RELEASE = re.compile(
+    r"-+|\?|none|null|n/?a|unspecified|unknown|undefined|other|all|backlog|future|unscheduled|"
+    r"trunk|master|main"
+)
+
+
+def _choice(rows: Rows, named: str | int | None) -> tuple[Condition, Column] | None:
+    """The condition that chooses a release, and its column."""
+    table = rows.reports.table
+    told = None if named is None else table.find(named)[0]
+    for condition in rows.options.conditions:
+        columns = table.find(condition.column)
+        fits = told in columns if told else _RELEASE.fullmatch(plain_name(columns[0]))
+        if fits and condition.wanted and any(map(str.strip, condition.values)):
+            return condition, columns[0]
+    if told:
+        raise DataError(
+            f"The releases are in {told.label}, but none is chosen. Choose this one with "
+            f"{option('where', f'{told.key}=NAME')}."
+        )
+    return None
+
+
+def _form(name: str) -> str:
+    return re.sub(r"\d+(?:\.\d+)*", "0", name.casefold())
+
+
+def _others(columns: list[Column], rows: Array, own: set[str]) -> dict[str, list[int]]:
+    """The rows of each other release. Among labels, a release is one that is named like this."""
+    forms = set(map(_form, own)) if LABELS.fullmatch(plain_name(columns[0])) else None
+    listed, spellings, found = entries(columns), dict[str, str](), defaultdict(list)
+    for row in np.flatnonzero(rows).tolist():
+        for name in dict.fromkeys(spellings.setdefault(n.casefold(), n) for n in listed[row]):
+            found[name].append(row)
+    return {
+        name: places
+        for name, places in found.items()
+        if name.casefold() not in own
+        and not _NO_RELEASE.fullmatch(name.casefold())
+        and (forms is None or _form(name) in forms)
+    }
+
+
+def _release(rows: Rows, name: str, days: Array, first: float) -> FailureTimes:
+    """From the midnight before `first`, its first report of any kind, to the end of this data."""
+    origin, data = np.ceil(first) - 1, rows.data
+    times = rows.time(np.sort(days), origin)
+    end = data.end + (rows.origin - origin) / rows.length
+    release = FailureTimes(times, max(end, times[-1]), unit=data.unit)
+    release.starts_at_failure, release.resolution = bool(days.min() == first), data.resolution
+    release.calendar = (
+        datetime.datetime(1970, 1, 1) + datetime.timedelta(days=origin),
+        datetime.timedelta(days=rows.length),
+    )
+    release.notes = (f"Release {quote(name)}, from the midnight before its first report.",)
+    return release
+
+
+def earlier_releases(
+    rows: Rows, named: str | int | None, notes: list[str]
+) -> dict[str, FailureTimes]:
+    """By name, oldest first. A report that names several releases counts in each of them."""
+    choice = _choice(rows, named)
+    if choice is None:
+        return {}
+    condition, column = choice
+    own = {value.strip().casefold() for value in condition.values}
+    table, rest = rows.reports.table, [one for one in rows.options.conditions if one != condition]
+    alike = rows.passing(rest)
+    product = [one for one in rest if _PRODUCT.fullmatch(plain_name(table.find(one.column)[0]))]
+    began = rows.days[rows.passing([condition, *product])].min()
+    if rows.options.start is not None:
+        began = max(began, rows.origin)
+    elif began - rows.origin > 1:
+        notes.append(
+            "Check: the data is timed from before this release began, unlike earlier releases. "
+            f"To compare like with like, use {option('start', dates.show(began)[:10])}."
+        )
+    others = _others(namesakes(table, column), rows.passing(product), own)
+    firsts = {name: float(rows.days[places].min()) for name, places in others.items()}
+    before = sorted((name for name in others if firsts[name] < began), key=firsts.__getitem__)
+    found = {}
+    for name in before:
+        days = rows.days[others[name]][alike[others[name]]]
+        if len(days) >= LEAST:
+            found[name] = _release(rows, name, days, firsts[name])
+    names = ", ".join(map(quote, list(found)[-8:])) or "none"
+    more = f" and {len(found) - 8} older" if len(found) > 8 else ""
+    notes.append(f"Took {column.label} as the release. Earlier releases: {names}{more}.")
+    if small := len(before) - len(found):
+        notes.append(f"Left out {small} earlier release(s) with fewer than {LEAST} failures.")
+    return found

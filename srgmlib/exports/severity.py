@@ -1,0 +1,72 @@
+"""The severity of each of an export's reports, from a column of its own or from its labels."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from srgmlib._types import Array
+from srgmlib.exports import grades
+from srgmlib.exports.columns import LABELS, called, entries, namesakes, plain_name
+from srgmlib.reading.headers import words
+from srgmlib.reading.selection import shown
+from srgmlib.reading.table import Column, Table
+
+_SEVERITY = re.compile(r"(?:bug |defect |issue )?severity|sev|criticality|schweregrad|gravité")
+_PRIORITY = re.compile(r"(?:bug |defect |issue )?priority|prio|priorität|priorité|prioridade?")
+_GRADING = re.compile(r"(?:severity|sev|priority|prio) .+")
+
+
+class Severities(NamedTuple):
+    column: Column
+    names: Array  # for each row of the file, and empty where there is none
+
+    def among(self, wanted: tuple[str, ...] | list[str]) -> Array:
+        folded = {name.casefold() for name in wanted}
+        return np.array([name.casefold() in folded for name in self.names], bool)
+
+
+def _from_labels(columns: list[Column], blockers: list[str]) -> list[str]:
+    """Each row's most severe label, of those that are grades or are named as blocking."""
+    rows, named = entries(columns), {name.casefold() for name in blockers}
+    scale = [
+        label
+        for label in grades.in_order({label for row in rows for label in row})
+        if label.casefold() in named
+        or _GRADING.fullmatch(words(label))
+        or (grades.grade(label) is not None and "enhancement" not in words(label))
+    ]
+    scale.sort(key=lambda label: label.casefold() not in named)
+    places = {label: place for place, label in enumerate(scale)}
+    return [min(places.keys() & row, key=places.__getitem__, default="") for row in rows]
+
+
+def _read(table: Table, column: Column, blockers: list[str]) -> Severities:
+    if LABELS.fullmatch(plain_name(column)):
+        names = _from_labels(namesakes(table, column), blockers)
+    else:
+        blank = set(filter(grades.is_blank, set(column.cells)))
+        names = ["" if cell in blank else shown(cell) for cell in column.cells]
+    return Severities(column, np.array(names, object))
+
+
+def find_severities(
+    table: Table, chosen: Array, named: str | int | None, blockers: list[str]
+) -> list[Severities]:
+    """The columns that grade reports, the best first.
+
+    That is one which has the names of the `blockers`, and then one which grades most of the
+    `chosen` rows in known terms. Severity comes before priority, and priority before labels.
+    """
+    if named is not None:
+        return [_read(table, table.find(named)[0], blockers)]
+
+    def merit(one: Severities) -> tuple[bool, bool, bool]:
+        known = one.among([name for name in set(one.names) if grades.grade(name) is not None])
+        most = chosen.sum() / 2
+        rated = np.count_nonzero(one.names[chosen] != "")
+        return bool(one.among(blockers).any()), known[chosen].sum() > most, rated > most
+
+    columns = [c for name in (_SEVERITY, _PRIORITY, LABELS) for c in called(table, name)]
+    found = [_read(table, c, blockers) for c in columns if c is namesakes(table, c)[0]]
+    return sorted((one for one in found if any(one.names)), key=merit, reverse=True)

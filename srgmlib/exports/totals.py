@@ -1,0 +1,71 @@
+"""The backlog of a table that counts the faults corrected beside those found."""
+
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+from srgmlib._types import Array
+from srgmlib.exports.backlog import Backlog
+from srgmlib.exports.columns import called
+from srgmlib.failures import DataError, FailureCounts
+from srgmlib.reading.headers import words
+from srgmlib.reading.layout import find_table
+from srgmlib.reading.options import Options
+from srgmlib.reading.sources import from_file
+from srgmlib.reading.sources.records import from_frame
+from srgmlib.reading.table import Column, Table
+
+_TOTAL = r"cumulative|cumul|cum|total|to date|so far"
+_FAULTS = r"faults|defects|bugs|issues|errors|failures"
+_DONE = r"corrected|fixed|resolved|closed|removed"
+_CORRECTED = re.compile(rf"(?:(?:{_TOTAL}|{_FAULTS}) )*(?:{_DONE})(?: (?:{_TOTAL}|{_FAULTS}))*")
+
+
+def _table(path: Any, options: Options) -> Table:
+    if not isinstance(path, str | os.PathLike):
+        table = find_table(from_frame(path))
+    elif os.path.isfile(path):
+        table = find_table(from_file(path, options))
+    else:
+        raise DataError("The faults corrected can be read from a file, but not from a pipe.")
+    return table.with_marks(options.decimal) if options.decimal else table
+
+
+def _running(table: Table, column: Column, data: FailureCounts) -> Array:
+    """The column as running totals. Unless its name says so, it is kept as the faults found are."""
+    values = table.numbers(column)
+    numeric = [other.values for other in table.columns if other.is_numeric]
+    by_interval = any(np.array_equal(other, data.counts) for other in numeric)
+    in_total = any(np.array_equal(other, data.points()[1]) for other in numeric)
+    if not (by_interval or in_total):
+        raise DataError("The table does not have one row for each interval, in order.")
+    if re.search(rf"\b(?:{_TOTAL})\b", words(column.name)) or not by_interval:
+        return values
+    return np.cumsum(values)
+
+
+def backlog_of_totals(
+    path: Any, data: FailureCounts, options: Options, named: str | int | None, notes: list[str]
+) -> Backlog | None:
+    """None if there is no such column, or if it cannot be used and the user did not name it."""
+    if named is None and not re.search(_DONE, " ".join(data.notes), re.IGNORECASE):
+        return None  # the notes list the unused columns, and this saves a second reading
+    columns: list[Column] = []
+    try:
+        table = _table(path, options)
+        columns = table.find(named) if named is not None else called(table, _CORRECTED)
+        if not columns or (named is None and not columns[0].is_numeric):
+            return None
+        corrected = _running(table, columns[0], data)
+        backlog = Backlog.from_counts(data.ends, data.points()[1], corrected, unit=data.unit)
+    except DataError as error:
+        if named is not None:
+            raise
+        if columns:
+            notes.append(f"Check: {columns[0].label} gives no backlog. {error}")
+        return None
+    backlog.calendar = data.calendar
+    notes.append(f"Took {columns[0].label} as the faults corrected.")
+    return backlog
