@@ -8,6 +8,7 @@ from srgmlib.plots.diagnostics import (
     u_plot,
     y_plot,
 )
+from srgmlib.plots.exports import backlog, releases
 from srgmlib.plots.fits import cost, curves, intensity, mean, observed, reliability
 from srgmlib.plots.forecasts import (
     forecast,
@@ -19,6 +20,7 @@ from srgmlib.plots.style import STYLE
 
 __all__ = [
     "STYLE",
+    "backlog",
     "cost",
     "curves",
     "demonstration",
@@ -30,6 +32,7 @@ __all__ = [
     "laplace",
     "mean",
     "observed",
+    "releases",
     "reliability",
     "residuals",
     "running_mean",

@@ -27,7 +27,8 @@ def running_mean(data: Failures, ax: Axes | None = None) -> Axes:
     """The time per failure so far."""
     ax = axis(ax)
     ax.plot(trend.running_mean(data), color=BLUE, ls="-")
-    return label(ax, data, "Mean time per failure")
+    measure = data.unit if data.calendar and data.unit else "time"
+    return label(ax, data, f"Mean {measure} per failure")
 
 
 def residuals(fit: Fit | CovariateFit, ax: Axes | None = None) -> Axes:

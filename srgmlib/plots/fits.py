@@ -27,6 +27,8 @@ from srgmlib.plots.style import (
     axis,
     capped,
     label,
+    mission_label,
+    rate_label,
 )
 
 
@@ -154,7 +156,7 @@ def intensity(
     ax.set_ylim(0, 1.5 * observed_rate(data, ax).max())
     if isinstance(fit, CovariateFit):
         effort.draw_rate(fit, ax, until, level, plan)
-        return label(ax, data, "Failures per unit of time")
+        return label(ax, data, rate_label(data))
     _refuse_plan(plan)
     until = _horizon(data, until)
     t = np.linspace(0.01, 1, 300) * until
@@ -163,7 +165,7 @@ def intensity(
         knots = np.linspace(0.1, 1, 16) ** 2 * until
         band = fit.interval(lambda process: process.intensity(knots), level)
         _band(ax, knots, band.lower, band.upper, f"{level:.0%} confidence")
-    return label(ax, data, "Failures per unit of time")
+    return label(ax, data, rate_label(data))
 
 
 def reliability(
@@ -187,7 +189,7 @@ def reliability(
         knots = np.linspace(0, until, 17)
         band = fit.interval(lambda process: process.reliability(mission, knots), level)
         _band(ax, knots, band.lower, band.upper, f"{level:.0%} confidence")
-    return label(ax, data, f"Reliability over {mission:.4g}", "Time of release")
+    return label(ax, data, mission_label(data, mission), "Time of release")
 
 
 def cost(fit: Fit, costs: CostModel, ax: Axes | None = None, earliest: float = 0.0) -> Axes:

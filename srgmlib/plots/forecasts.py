@@ -10,7 +10,7 @@ from srgmlib.estimation.covariate_fit import CovariateFit, refuse_effort
 from srgmlib.estimation.result import Fit, check_horizon
 from srgmlib.forecasting.future import Future
 from srgmlib.plots.fits import observed, observed_rate
-from srgmlib.plots.style import BLUE, ORANGE, axis, label
+from srgmlib.plots.style import BLUE, ORANGE, axis, label, mission_label, rate_label
 
 
 def _refuse_fit(given: object, function: str, instead: str) -> None:
@@ -54,7 +54,7 @@ def forecast_intensity(
     ax, t = axis(ax), _ahead(future, until, 100)
     observed_rate(future.data, ax)
     _draw(ax, t, future.intensity(t, level), level)
-    return label(ax, future.data, "Failures per unit of time")
+    return label(ax, future.data, rate_label(future.data))
 
 
 def forecast_reliability(
@@ -70,7 +70,7 @@ def forecast_reliability(
     ax, t = axis(ax), _ahead(future, until or 2 * future.data.end, 100)
     _draw(ax, t, future.reliability(mission, t, level), level)
     ax.set_ylim(0, 1.02)
-    return label(ax, future.data, f"Reliability over {mission:.4g}", "Time of release")
+    return label(ax, future.data, mission_label(future.data, mission), "Time of release")
 
 
 def forecast_cost(future: Future, costs: CostModel, ax: Axes | None = None) -> Axes:

@@ -9,7 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from srgmlib._types import Array, Numbers
+from srgmlib.exports.backlog import Backlog
 from srgmlib.failures import Failures
+from srgmlib.plots.calendar import show_dates
 
 # Okabe and Ito's palette, without its yellow.
 BLUE, ORANGE, GREEN, PINK, AMBER, SKY = COLOURS = (
@@ -69,10 +71,36 @@ def capped(ax: Axes, limit: Numbers) -> Array:
     return np.clip(np.nan_to_num(np.atleast_1d(limit), posinf=far), 0, far)
 
 
-def label(ax: Axes, data: Failures, y: str, x: str = "Time") -> Axes:
-    """Name the axes. The unit may come from a user, so it is never read as mathematics."""
-    ax.set_xlabel(f"{x} ({data.unit})" if data.unit else x, parse_math=False)
-    ax.set_ylabel(y)
+def literal(name: object) -> str:
+    """A user's name as a legend must be given it: never mathematics, and never hidden."""
+    return str(name).replace("$", r"\$").lstrip("_")
+
+
+def rate_label(data: Failures) -> str:
+    """An axis of dates does not show the unit of time, so the rate's label has to."""
+    if data.calendar and data.unit:
+        return f"Failures per {data.unit.removesuffix('s')}"
+    return "Failures per unit of time"
+
+
+def mission_label(data: Failures, mission: float) -> str:
+    if data.calendar and data.unit:
+        unit = data.unit.removesuffix("s") if mission == 1 else data.unit
+        return f"Reliability over {mission:.4g} {unit}"
+    return f"Reliability over {mission:.4g}"
+
+
+def label(ax: Axes, data: Failures | Backlog, y: str, x: str = "Time", dates: bool = True) -> Axes:
+    """Name the axes, and show a dated log's times as dates.
+
+    The unit may come from a user, so it is never read as mathematics.
+    """
+    if dates and data.calendar:
+        show_dates(ax, data.calendar)
+        ax.set_xlabel(x.replace("Time", "Date"))
+    else:
+        ax.set_xlabel(f"{x} ({data.unit})" if data.unit else x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax

@@ -1,0 +1,121 @@
+"""What else a tracker's export shows: the backlog, and earlier releases."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from srgmlib.exports.backlog import Backlog
+from srgmlib.failures import DataError, Failures, FailureTimes, check_failures
+from srgmlib.plots.style import (
+    AMBER,
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    LINES,
+    ORANGE,
+    PINK,
+    SKY,
+    axis,
+    label,
+    literal,
+)
+
+_LAYERS = ((ORANGE, "xxx"), (AMBER, "//"), (BLUE, ""), (SKY, ".."), (GREEN, "\\\\"), (PINK, "--"))
+_MOST_RELEASES = 6
+
+
+def backlog(backlog: Backlog, ax: Axes | None = None) -> Axes:
+    """The open reports through time. Severities are stacked, with the most severe at the bottom.
+
+    If the export has no dates of resolution, it shows when those still open were reported.
+
+    Examples
+    --------
+    >>> ax = srgm.plots.backlog(srgm.Backlog([1, 2, 4], [3, None, None], end=5))
+    >>> ax.lines[0].get_ydata().tolist()
+    [0, 1, 2, 1, 2, 2]
+    """
+    if not isinstance(backlog, Backlog):
+        raise ValueError(
+            f"plots.backlog draws a Backlog, not {type(backlog).__name__}. read_export(path) has "
+            "one as its backlog, if the file says which reports are open."
+        )
+    ax, history = axis(ax), backlog.history
+    if history.shape[1] > len(_LAYERS):
+        rest = history.iloc[:, len(_LAYERS) - 1 :].sum(axis=1).rename("others")
+        history = pd.concat([history.iloc[:, : len(_LAYERS) - 1], rest], axis=1)
+    t, floor = history.index.to_numpy(), np.zeros(len(history))
+    stepped = not backlog._from_totals  # totals do not say when in an interval they changed
+    drawn = "steps-post" if stepped else "default"
+    ax.plot(t, history.sum(axis=1).to_numpy(), drawstyle=drawn, color=INK, ls="-", lw=1)
+    for (name, counts), (colour, hatch) in zip(history.items(), _LAYERS, strict=False):
+        top = floor + counts.to_numpy()
+        area = ax.fill_between(
+            t, floor, top, step="post" if stepped else None, facecolor=colour, lw=0
+        )
+        if backlog.by_severity.index.tolist() == ["all"]:
+            area.set(facecolor=BLUE, alpha=0.25)
+        else:
+            area.set(label=literal(name), hatch=hatch, edgecolor="white")
+        floor = top
+    some_resolved = backlog.open < backlog.by_severity["reported"].sum()
+    undated = some_resolved and np.isnan(backlog.mean_time_to_fix)
+    label(ax, backlog, "Reported and still open" if undated else "Open reports")
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    ax.set_ylim(0, 1.05 * max(floor.max(), 1))
+    if ax.get_legend():  # above the areas, which can reach any corner
+        ax.set_ylim(0, 1.35 * max(floor.max(), 1))
+        ax.legend(loc="upper left", ncols=3)
+    return ax
+
+
+def _cumulative(ax: Axes, data: Failures, **style: object) -> None:
+    t, y = data.points()
+    drawn = "steps-post" if isinstance(data, FailureTimes) else "default"
+    ax.plot([0, *t, data.end], [0, *y, data.n], drawstyle=drawn, **style)  # type: ignore[arg-type]
+
+
+def releases(
+    data: Failures, earlier: Mapping[str, Failures] | Sequence[Failures], ax: Axes | None = None
+) -> Axes:
+    """The cumulative failures of this release and of `earlier` ones, each from its own start.
+
+    `earlier` is a list, or a dict by name, with the oldest first. All but the newest six are grey.
+    The axis stops at three times this release's age, since an old release's tail can last years.
+
+    Examples
+    --------
+    >>> earlier = {"1.0": srgm.FailureTimes([1, 3, 4, 9])}
+    >>> ax = srgm.plots.releases(srgm.FailureTimes([2, 3, 5]), earlier)
+    >>> [line.get_label() for line in ax.lines]
+    ['1.0', 'this release']
+    """
+    check_failures(data)
+    if isinstance(earlier, str) or not isinstance(earlier, Mapping | Sequence):
+        raise ValueError(f"earlier must be a list or a dict, not {type(earlier).__name__}.")
+    if not isinstance(earlier, Mapping):
+        earlier = {f"release {i}": one for i, one in enumerate(earlier, start=1)}
+    for name, one in earlier.items():
+        check_failures(one)
+        if one.unit and data.unit and one.unit != data.unit:
+            raise DataError(f"This release is timed in {data.unit}, but {name} in {one.unit}.")
+    ax = axis(ax)
+    for i, (name, one) in enumerate(earlier.items()):
+        back = len(earlier) - 1 - i
+        if back < _MOST_RELEASES:
+            _cumulative(ax, one, color=COLOURS[back], ls=LINES[back], lw=1.5, label=literal(name))
+        else:
+            _cumulative(ax, one, color=GREY, ls="-", lw=0.8, alpha=0.5)
+    _cumulative(ax, data, color=INK, ls="-", lw=2.5, label="this release")
+    shown = [data, *earlier.values()]
+    right = min(1.03 * max(one.end for one in shown), 3 * data.end)
+    highest = max(np.interp(right, *one.points()) if one.n else 0 for one in shown)
+    ax.set(xlim=(0, right), ylim=(0, 1.05 * max(highest, 1)))
+    label(ax, data, "Cumulative failures", "Time since the release's start", dates=False)
+    ax.legend(frameon=True, edgecolor="none")
+    return ax
