@@ -66,7 +66,8 @@ def _series(table: Table, rows: Selection, options: Options, notes: list[str]) -
     """Rows that are left out leave their time behind, unless they are a series of their own."""
     shared = (rows.series != rows.keep).any()
     if shared:
-        said, roles = ["The rows that were left out still count as time under test."], {}
+        said = ["The rows that were left out still count as time under test."]
+        roles: Roles = {}
         with suppress(DataError):
             whole, roles = _only(table, rows.series, options, said)
         if "dates" in roles:
