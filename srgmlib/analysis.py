@@ -1,10 +1,16 @@
 """`analyse`: from a failure log to an answer."""
 
+import datetime
+
 from srgmlib.decisions.findings import Findings, find
 from srgmlib.decisions.outlook import Goals
-from srgmlib.failures import Failures
+from srgmlib.exports.backlog import Backlog
+from srgmlib.exports.deadlines import time_until
+from srgmlib.failures import DataError, Failures, check_failures
+from srgmlib.forecasting.earlier import Releases, by_name
 from srgmlib.models import Models
 from srgmlib.reporting import answer, records, text
+from srgmlib.reporting.verdict import judge
 
 
 class Analysis(Findings):
@@ -25,7 +31,10 @@ class Analysis(Findings):
         How that method did on the last 30% of the data. None for a very short series.
     outlook : pandas.DataFrame
         The release figures, with ``estimate``, ``lower`` and ``upper``. For comparison, ``least``
-        and ``most`` are the extremes among the plausible models' own estimates.
+        and ``most`` are the extremes among the plausible models' own estimates. An infinite
+        estimate means that the data supports no number.
+    backlog, earlier
+        As given to `analyse`, the second as a dict by name.
     ranking : pandas.DataFrame
         As from `compare`; ``fits`` holds the fits themselves, by name.
     plausible : list of Fit
@@ -34,6 +43,21 @@ class Analysis(Findings):
         The plausible model with the middle forecast, as a description of the past. ``goodness``
         tests it, and is None for a series that is very long or leaves nothing to test.
     """
+
+    @property
+    def verdict(self) -> str | None:
+        """For a release today: ``"go"``, ``"no-go"`` or ``"undecided"``. None with no goal.
+
+        A goal is met or missed only if its whole range lies on one side of the target. A go needs
+        every goal met, and one missed goal makes a no-go. A named model cannot give a go unless
+        `track` agrees.
+        """
+        return judge(self).word
+
+    @property
+    def reason(self) -> str:
+        """The goals that decide the verdict, with their figures."""
+        return judge(self).reason
 
     @property
     def headline(self) -> str:
@@ -58,8 +82,10 @@ def analyse(
     goals: Goals | None = None,
     *,
     models: Models | None = None,
-    until: float | None = None,
+    until: float | str | datetime.date | None = None,
     level: float = 0.95,
+    backlog: Backlog | None = None,
+    earlier: Releases | None = None,
 ) -> Analysis:
     """Test for growth, forecast, set out the figures for a release decision, and rank the models.
 
@@ -69,7 +95,10 @@ def analyse(
         The models to rank. With just one, the forecast and the outlook are that model's own, and
         assume that it is right. Otherwise they come from `track`, whatever the models.
     until
-        The end of the forecast. The default is a quarter as long again as the data.
+        The planned release, and so the end of the forecast: a time or, for a dated log, a date.
+        The default is a quarter as long again as the data.
+    backlog, earlier
+        The open reports and the earlier releases, as `read_export` finds them.
 
     Examples
     --------
@@ -77,4 +106,13 @@ def analyse(
     >>> result.trends[0].verdict, result.ranking.index[0]
     ('growth', 'goel-okumoto')
     """
-    return Analysis(**vars(find(data, goals or Goals(), models, until, level)))
+    check_failures(data)
+    goals = goals or Goals()
+    if not isinstance(backlog, Backlog | None):
+        raise ValueError(f"backlog must be a Backlog, not {type(backlog).__name__}.")
+    if goals.no_open_blocker and backlog is None:
+        raise DataError("The goal of no open blocker needs a backlog. read_export finds one.")
+    if isinstance(until, str | datetime.date):
+        until = time_until(data, until)
+    releases = by_name(data, () if earlier is None else earlier)
+    return Analysis(**vars(find(data, goals, models, until, level, backlog, releases)))

@@ -59,13 +59,13 @@ def about_a_smooth_rate(ends: Array, counts: Array, step: Array | None = None) -
     if len(ends) >= 12:  # testing often starts like a power of time
         design = np.column_stack([design, np.log(ends - lengths / 2)])
     design = design if step is None else np.column_stack([design, step])
-    expected = counts + 0.5
+    expected, size = counts + 0.5, design.shape[1]
     for _ in range(25):  # Poisson regression, with a slight ridge so that zeros leave it finite
-        target = expected * np.log(expected / lengths) + counts - expected
-        normal = design.T * expected @ design + 1e-6 * np.eye(design.shape[1])
-        expected = lengths * np.exp(
-            (design @ np.linalg.solve(normal, target @ design)).clip(-30, 60)
-        )
+        root = np.sqrt(expected)
+        target = root * np.log(expected / lengths) + (counts - expected) / root
+        rows = np.vstack([design * root[:, None], 1e-3 * np.eye(size)])
+        solved = np.linalg.lstsq(rows, np.append(target, np.zeros(size)))[0]
+        expected = (lengths * np.exp((design @ solved).clip(-30, 60))).clip(max=counts.sum() + 1)
     return pearson(counts, expected, design.shape[1])
 
 

@@ -191,7 +191,7 @@ class FailureTimes(_Failures):
         self._check_cut(time)
         data = FailureTimes(self.times[: self.count(time)], time, unit=self.unit)
         data.starts_at_failure, data.resolution = self.starts_at_failure, self.resolution
-        data.calendar = self.calendar
+        data.calendar, data._spread_over = self.calendar, self._spread_over
         return data
 
     def grouped(self, ends: ArrayLike) -> "FailureCounts":
@@ -304,7 +304,7 @@ Failures: TypeAlias = FailureTimes | FailureCounts
 
 def check_failures(data: object) -> None:
     if not isinstance(data, FailureTimes | FailureCounts):
-        raise DataError(
-            f"Expected FailureTimes or FailureCounts, not {type(data).__name__}. Build one, or "
-            "call read_failures or load_dataset."
-        )
+        name = type(data).__name__
+        advice = "Build one, or call read_failures or load_dataset."
+        advice = "Pass its data attribute." if name == "Export" else advice
+        raise DataError(f"Expected FailureTimes or FailureCounts, not {name}. {advice}")

@@ -26,6 +26,7 @@ PROJECT = tomllib.loads(text("pyproject.toml"))["project"]
 LAYERS = [
     "failures",
     "datasets",
+    "exposure",
     "clustering",
     "models",
     "reading",

@@ -10,6 +10,7 @@ from srgmlib import _checks
 from srgmlib._types import Array
 from srgmlib.clustering import Dispersion, about_a_smooth_rate, coarse_periods, dispersion
 from srgmlib.estimation.result import fit
+from srgmlib.exposure import exposure
 from srgmlib.failures import DataError, FailureCounts, Failures, check_failures
 
 RECENT = "Recent change, allowing for clustering"
@@ -146,9 +147,18 @@ def recent_test(data: Failures, significance: float = 0.05) -> Trend:
     return _scaled(RECENT, z, spread, len(_WINDOWS) * p, significance)
 
 
+def on_own_clock(data: Failures) -> Failures:
+    """The log with idle time, batches and effort allowed for, if that leaves a trend to test."""
+    clocked = exposure(data).data
+    single = isinstance(clocked, FailureCounts) and len(clocked.ends) < 2
+    return data if single or clocked.n < 3 else clocked
+
+
 def trend_tests(data: Failures) -> list[Trend]:
     """All the tests, first the one to go by: a clear recent change, or else the whole trend."""
-    whole, recent = laplace_test(data, clustered=True), recent_test(data)
+    _check(data)
+    clocked = on_own_clock(data)
+    whole, recent = laplace_test(clocked, clustered=True), recent_test(clocked)
     changed = recent.p_value < _LEADS and recent.verdict != whole.verdict
     evidence = data.evidence()
     has_log = isinstance(evidence, FailureCounts) or evidence.times[0] > 0

@@ -17,7 +17,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command, and give its exit status: 1 if a verdict changed, 2 for bad input."""
+    """Run the command, and give its exit status.
+
+    That is 1 if a verified figure has changed, 2 for bad input, and 3 if ``--gate`` finds no go.
+    """
     parser = _Parser(
         prog="srgm",
         description="Software reliability growth models.",
@@ -42,12 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console that lacks θ must not stop the run
         sys.stdout.reconfigure(errors="replace")
+    status = 3 if getattr(options, "gate", False) else 0  # a closed pipe must not open the gate
     try:
         status = options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except (ValueError, OSError) as error:
         print(f"srgm: {error}", file=sys.stderr)
         return 2

@@ -2,27 +2,32 @@
 
 import argparse
 import json
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 import srgmlib as srgm
 from srgmlib.cli import effort, outputs
+from srgmlib.exports.deadlines import time_until
 from srgmlib.models.rivals import RIVALS
 from srgmlib.reading.options import DATE_ORDERS, HIDDEN, KINDS, ROLES
-from srgmlib.reporting.evidence import Section
+from srgmlib.reporting.evidence import Section, backlog_section
 from srgmlib.reporting.records import json_safe
-from srgmlib.reporting.text import section_text
+from srgmlib.reporting.text import report_text, section_text
+from srgmlib.reporting.verdict import judge_facts
 
-SUMMARY = "Analyse a failure log: the trend, what to expect, and whether your goals are met."
+SUMMARY = "Analyse a failure log: a verdict on your goals, the trend, and what to expect."
 EXAMPLES = """examples:
   srgm fit failures.csv
   srgm fit gaps.txt --kind gaps --unit hours --end 900
   srgm fit jira.csv --start 2024-01-01 --end 2024-09-30 --plots figures
-  srgm fit jira.csv --where 'Issue Type=Bug' --report report.html
+  srgm fit jira.csv --where "Issue Type=Bug" --report report.html
+  srgm fit jira.csv --target-intensity 0.5 --no-open-blocker --until 2024-11-29 --gate
   srgm fit log.xlsx --sheet Build7 --column counts=Bugs --column ends=Hours
   srgm fit failures.csv --model goel-okumoto --mission 24 --target-reliability 0.9
   srgm fit failures.csv --mission 10 --costs 25 200 0.1 7000 --json
 
-Bad input gives one message and the exit status 2."""
+Bad input gives one message and the exit status 2. With --gate, anything but a go gives 3."""
 
 _READING = (
     "sheet",
@@ -35,7 +40,12 @@ _READING = (
     "where",
     "hidden",
     "effort",
+    "resolved",
+    "severity",
+    "release",
+    "blockers",
 )
+_NOT_A_GO = 3
 _CHART = ("discrimination", "supplier_risk", "consumer_risk")
 
 
@@ -44,6 +54,13 @@ def _role_and_column(text: str) -> tuple[str, str]:
     if not column:
         raise argparse.ArgumentTypeError(f"write ROLE=NAME, such as counts=Bugs, not {text!r}")
     return role, column
+
+
+def _time_or_date(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,6 +98,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="the order of day, month and year")
     add("--encoding", help="the text encoding")
 
+    add = parser.add_argument_group("a tracker's export, if its columns are not found").add_argument
+    add("--resolved", metavar="NAME", help="the column of closing dates, statuses or fixes")
+    add("--severity", metavar="NAME", help="the column of severities")
+    add("--release", metavar="NAME", help="the column of releases; choose one with --where")
+    add("--blockers", metavar="A,B", help="the severities that block; default the top grade")
+
     add = parser.add_argument_group("the analysis").add_argument
     add(
         "--model",
@@ -89,8 +112,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"repeat for several; the default is all of: {', '.join(srgm.list_models().index)}. "
         f"Only if named: {', '.join(RIVALS)}",
     )
-    add("--until", type=float, metavar="T", help="forecast to this time, counted from the start")
+    add(
+        "--until",
+        type=_time_or_date,
+        metavar="WHEN",
+        help="the planned release: a date, or a time counted from the start",
+    )
     add("--level", type=float, default=0.95, help="of every interval (default 0.95)")
+
+    add = parser.add_argument_group("the goals, on which the verdict rests").add_argument
+    add("--gate", action="store_true", help="exit with 3 unless the verdict is go")
+    add("--no-open-blocker", action="store_true", help="no blocking report may be open")
     add("--mission", type=float, metavar="X", help="how long the software must run")
     add("--target-reliability", type=float, metavar="R", help="over the mission")
     add("--target-intensity", type=float, metavar="RATE", help="in failures per unit of time")
@@ -111,36 +143,72 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--consumer-risk", type=float, default=0.1, metavar="P", help="default 0.1")
 
 
-def run(options: argparse.Namespace) -> int:
+def _goals(options: argparse.Namespace) -> srgm.Goals:
     if options.costs and options.mission is None:
         raise ValueError("--costs needs --mission, the time for which the risk cost is counted.")
+    costs = srgm.CostModel(*options.costs, mission=options.mission) if options.costs else None  # type: ignore[misc]
+    targets = options.target_intensity, options.target_reliability
+    return srgm.Goals(options.mission, *targets, costs, options.no_open_blocker)
+
+
+def _read(options: argparse.Namespace) -> srgm.Export:
+    reading = {name: getattr(options, name) for name in _READING}
+    export = srgm.read_export(options.file, options.kind, columns=dict(options.column), **reading)
+    export.data.notes += export.notes
+    if options.no_open_blocker and export.backlog is None:
+        raise ValueError(
+            "--no-open-blocker needs to know which reports are open. Name a column of closing "
+            "dates or statuses with --resolved NAME."
+        )
+    if isinstance(options.until, str):
+        options.until = time_until(export.data, options.until, options.date_order)
+    return export
+
+
+def _without_forecast(
+    export: srgm.Export, goals: srgm.Goals, chart: srgm.Demonstration | None, cause: str
+) -> tuple[dict, list[str], list[Section]]:
+    """A demonstration or a backlog can be judged with hardly a failure."""
+    data, backlog, verdict = export.data, export.backlog, judge_facts(goals, export.backlog, chart)
+    answer: dict = verdict.to_dict() | {
+        "headline": cause,
+        "failures": data.n,
+        "end": data.end,
+        "notes": data.notes,
+        "backlog": backlog and backlog.to_dict(),
+        "fits": [],
+    }
+    opening = [*verdict.opening, f"No model was fitted. {cause}"]
+    return answer, opening, [backlog_section(backlog)] if backlog else []
+
+
+def run(options: argparse.Namespace) -> int:
+    goals = _goals(options)
     effort.check(options)
     outputs.check(options)
-    costs = srgm.CostModel(*options.costs, mission=options.mission) if options.costs else None  # type: ignore[misc]
-    goals = srgm.Goals(options.mission, options.target_intensity, options.target_reliability, costs)
-    reading = {name: getattr(options, name) for name in _READING}
-    data = srgm.read_failures(options.file, options.kind, columns=dict(options.column), **reading)
-    chart, result, extra = None, None, []
+    export = _read(options)
+    data, chart, result, extra = export.data, None, None, list[Section]()
     if options.objective is not None:
         chart = srgm.demonstrate(
             data, options.objective, **{name: getattr(options, name) for name in _CHART}
         )
     try:
         result = srgm.analyse(
-            data, goals, models=options.model, until=options.until, level=options.level
+            data,
+            goals,
+            models=options.model,
+            until=options.until,
+            level=options.level,
+            backlog=export.backlog,
+            earlier=export.earlier,
         )
-        answer, text = result.to_dict(), [str(result)]
+        result = replace(result, _chart=chart)
+        answer, opening, text = result.to_dict(), list[str](), [str(result)]
     except srgm.DataError as error:
-        if chart is None:  # a demonstration, on the other hand, can succeed with hardly a failure
+        if not (chart or goals.no_open_blocker):
             raise
-        answer = {
-            "headline": str(error),
-            "failures": data.n,
-            "end": data.end,
-            "notes": data.notes,
-            "fits": [],
-        }
-        text = [f"No model was fitted. {error}", "\n".join(data.notes)]
+        answer, opening, extra = _without_forecast(export, goals, chart, str(error))
+        text = [report_text(opening, [Section("Data", list(data.notes))])]
     if options.effort:
         assert isinstance(data, srgm.FailureCounts)
         answer["effort"], section = effort.analyse(data, options)
@@ -150,11 +218,15 @@ def run(options: argparse.Namespace) -> int:
         extra.append(Section("Demonstration chart", [str(chart)]))
     text += map(section_text, extra)
     if options.report:
-        outputs.save_report(options, data, result or text[0], chart, extra)
+        outputs.save_report(options, export, result or opening, chart, extra)
         answer["report"] = str(options.report)
         text.append(f"Saved the report as {options.report}")
     if options.plots:
-        answer["plots"] = outputs.save_plots(options.plots, result, chart)
-        text.append(f"Saved {len(answer['plots'])} plots in {options.plots}")
+        answer |= (saved := outputs.save_plots(options.plots, export, result, chart))
+        text.append(f"Saved {sum(map(len, saved.values()))} plots in {options.plots}")
     print(json.dumps(json_safe(answer), indent=1) if options.json else "\n\n".join(text))
-    return 0
+    if options.gate and answer["verdict"] is None:
+        print(
+            "srgm: --gate fails, since no goal is stated. See 'srgm fit --help'.", file=sys.stderr
+        )
+    return _NOT_A_GO if options.gate and answer["verdict"] != "go" else 0

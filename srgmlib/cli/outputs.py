@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import srgmlib as srgm
-from srgmlib.failures import Failures
 from srgmlib.reporting.evidence import Section
 
 
@@ -36,25 +35,32 @@ def _drawings(result: srgm.Analysis | None, chart: srgm.Demonstration | None) ->
 
 
 def save_plots(
-    folder: Path, result: srgm.Analysis | None, chart: srgm.Demonstration | None
-) -> list[str]:
+    folder: Path,
+    export: srgm.Export,
+    result: srgm.Analysis | None,
+    chart: srgm.Demonstration | None,
+) -> dict[str, list[str]]:
+    """The paths, by their key in the JSON."""
     from srgmlib.reporting import figures
 
     folder.mkdir(parents=True, exist_ok=True)
-    paths = []
-    for name, draw in _drawings(result, chart).items():
-        figures.save(draw, path := folder / f"srgm-{name}.png")
-        paths.append(str(path))
+    groups = {"plots": _drawings(result, chart), "export_plots": figures.export_drawings(export)}
+    paths: dict[str, list[str]] = {key: [] for key in groups}
+    for key, drawings in groups.items():
+        for name, draw in drawings.items():
+            figures.save(draw, path := folder / f"srgm-{name}.png")
+            paths[key].append(str(path))
     return paths
 
 
 def save_report(
     options: argparse.Namespace,
-    data: Failures,
-    result: srgm.Analysis | str,
+    export: srgm.Export,
+    result: srgm.Analysis | list[str],
     chart: srgm.Demonstration | None,
     extra: Sequence[Section],
 ) -> None:
+    from srgmlib.reporting import figures
     from srgmlib.reporting.page import as_html
 
     log = Path(options.file).expanduser()
@@ -62,8 +68,9 @@ def save_report(
     if log.is_file():  # a pipe cannot be read again
         with log.open("rb") as file:
             about.append(f"SHA-256 of the file: {hashlib.file_digest(file, 'sha256').hexdigest()}")
-    drawings = _drawings(None if isinstance(result, str) else result, chart)
+    drawings = _drawings(None if isinstance(result, list) else result, chart)
+    drawings |= figures.export_drawings(export)
     provenance = [shlex.join(["srgm", *options.arguments]), "\n".join(about)]
-    page = as_html(data, result, drawings, name=log.name, extra=extra, provenance=provenance)
+    page = as_html(export.data, result, drawings, name=log.name, extra=extra, provenance=provenance)
     options.report.parent.mkdir(parents=True, exist_ok=True)
     options.report.write_text(page, encoding="utf-8", errors="replace")

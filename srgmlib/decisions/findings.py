@@ -1,20 +1,23 @@
 """Everything that is found about one data set: trend, ranking, forecast and outlook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from srgmlib import _checks
 from srgmlib.assessment.goodness import Goodness, goodness_of_fit
-from srgmlib.assessment.trend import Trend, trend_tests
+from srgmlib.assessment.trend import RECENT, Trend, on_own_clock, trend_tests
 from srgmlib.assessment.validation import holdout, score
 from srgmlib.clustering import Dispersion, dispersion
-from srgmlib.decisions.outlook import Goals, calibrated_outlook, single_outlook
+from srgmlib.decisions.demonstration import Demonstration
+from srgmlib.decisions.outlook import Goals, calibrated_outlook, single_outlook, without_dates
 from srgmlib.estimation.comparison import fit_all, rank
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.result import Fit
-from srgmlib.failures import DataError, Failures
+from srgmlib.exports.backlog import Backlog
+from srgmlib.exposure import exposure
+from srgmlib.failures import DataError, FailureCounts, Failures
 from srgmlib.forecasting.future import Future, track
 from srgmlib.forecasting.strategies import RECOMMENDED, middle_of
 from srgmlib.models import Models
@@ -38,6 +41,21 @@ class Findings:
     outlook: pd.DataFrame
     dispersion: Dispersion
     future: Future | None
+    backlog: Backlog | None = None
+    earlier: dict[str, Failures] = field(default_factory=dict)
+    _planned: bool = False  # whether the user chose the end of the forecast
+    _tracked: pd.DataFrame | None = None  # tracking's outlook, if `outlook` is one model's
+    _chart: Demonstration | None = None
+
+    @property
+    def _growing(self) -> bool:
+        return _growing(self.trends)
+
+
+def _growing(trends: list[Trend]) -> bool:
+    """Whether there is growth that a date can rest on: evident, and with no sign of a relapse."""
+    lead, other = trends[:2]
+    return lead.verdict == "growth" and (lead.test == RECENT or other.verdict != "decay")
 
 
 def _goodness(fit: Fit) -> Goodness | None:
@@ -47,7 +65,22 @@ def _goodness(fit: Fit) -> Goodness | None:
     return None if np.isnan(test.p_value) else test
 
 
-def _holdout(fit: Fit, tracking: bool, level: float) -> dict | None:
+def _tracked_holdout(seen: Failures, data: Failures, earlier: list[Failures], level: float) -> dict:
+    """The forecast from `seen`, with earlier releases as they stood then and the effort spent."""
+    hidden, clock = data.end - seen.end, exposure(seen)
+    known = [one.until(one.end - hidden) for one in earlier if _outlasts(one, hidden)]
+    if clock.effort and isinstance(data, FailureCounts) and data.effort is not None:
+        effort = data.effort.rename(columns=str)[clock.effort]
+        hidden = max(effort[data.ends > seen.end].sum(), 0) / clock.pace
+    row = score(track(seen, known).predict(seen.end + hidden, level), data.n - seen.n)
+    return {"origin": seen.end, "until": data.end, "status": "converged", **row}
+
+
+def _outlasts(data: Failures, time: float) -> bool:
+    return data.end - time >= (data.ends[0] if isinstance(data, FailureCounts) else data.end / 1e6)
+
+
+def _holdout(fit: Fit, tracking: bool, earlier: list[Failures], level: float) -> dict | None:
     """How the same method would have done from 70% of the way through."""
     data = fit.data
     try:
@@ -55,41 +88,52 @@ def _holdout(fit: Fit, tracking: bool, level: float) -> dict | None:
     except DataError:  # the first interval reaches past the cut
         return None
     if tracking:
-        row = score(track(seen).predict(data.end, level), data.n - seen.n)
-        return {"origin": seen.end, "until": data.end, "status": "converged", **row}
+        return _tracked_holdout(seen, data, earlier, level) if seen.n else None
     row = holdout(data, fit.definition, level=level).iloc[0].to_dict()
     return None if row["status"] == "no fit" else row
 
 
 def find(
-    data: Failures, goals: Goals, models: Models | None, until: float | None, level: float
+    data: Failures,
+    goals: Goals,
+    models: Models | None,
+    until: float | None,
+    level: float,
+    backlog: Backlog | None,
+    earlier: dict[str, Failures],
 ) -> Findings:
     _checks.probability("level", level)
     fits = {one.model: one for one in fit_all(data, models)}
     ranking = rank(list(fits.values()), named=models is not None)
     plausible = [fits[name] for name in ranking.index[ranking["delta"] < _PLAUSIBLE]]
+    tracking, first = len(fits) > 1, next(iter(fits.values()))
     if not plausible:
-        first = next(iter(fits.values()))
         raise DataError(f"No model gives an estimate. For {first.model}: {first.message}")
-    until = 1.25 * data.end if until is None else until
-    future = track(data) if len(fits) > 1 else None
-    forecast = (future or plausible[0]).predict(until, level)
-    lead = middle_of(plausible, until)
+    horizon = 1.25 * data.end if until is None else until
+    future, trends = track(data, earlier), trend_tests(data)
+    lead = middle_of(plausible, horizon)
+    forecast = future.predict(horizon, level)
+    tracked = table = calibrated_outlook(future, forecast, goals, plausible)
+    if not tracking:
+        forecast = lead.predict(horizon, level)
+        table = single_outlook(lead, forecast, goals)
     return Findings(
         data,
         goals,
-        trend_tests(data),
+        trends,
         fits,
         ranking,
         forecast,
-        RECOMMENDED if future else lead.model,
+        RECOMMENDED if tracking else lead.model,
         plausible,
         lead,
         _goodness(lead),
-        _holdout(lead, future is not None, level),
-        calibrated_outlook(future, forecast, goals, plausible)
-        if future
-        else single_outlook(lead, forecast, goals),
-        dispersion(data),
-        future,
+        _holdout(lead, tracking, [*earlier.values()], level),
+        table if _growing(trends) else without_dates(table, tracking),
+        dispersion(on_own_clock(data)),
+        future if tracking else None,
+        backlog,
+        earlier,
+        _planned=until is not None,
+        _tracked=None if tracking else tracked,
     )

@@ -15,6 +15,7 @@ from srgmlib.estimation.covariate_fit import refuse_effort
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.profile import Jumpy, Quantity
 from srgmlib.estimation.result import Fit, Interval
+from srgmlib.exposure import exposure, last_failure
 from srgmlib.failures import Failures
 from srgmlib.forecasting.future import Future
 from srgmlib.models.logspace import quietly
@@ -22,24 +23,28 @@ from srgmlib.models.logspace import quietly
 
 @dataclass(frozen=True)
 class Goals:
-    """What the release decision is about. Each goal that is given adds a row to `outlook`.
+    """What the release decision is about. A target or a cost model adds a row to `outlook`.
 
     Parameters
     ----------
     mission
-        How long the software has to run. The default is the mean time per failure so far.
+        How long the software has to run. The default is a round period near the mean time
+        between failures, and at least one unit of time if the log lasts for two.
     intensity
         A target in failures per unit of time.
     reliability
         A target probability of no failure during the mission.
     costs
         A `CostModel`.
+    no_open_blocker
+        Whether an open blocker forbids the release. `analyse` then needs a backlog.
     """
 
     mission: float | None = None
     intensity: float | None = None
     reliability: float | None = None
     costs: CostModel | None = None
+    no_open_blocker: bool = False
 
     def __post_init__(self) -> None:
         for name, check in (
@@ -51,9 +56,16 @@ class Goals:
                 check(name, getattr(self, name))
 
     def _mission(self, data: Failures) -> float:
-        return self.mission or (
-            self.costs.mission if self.costs else float(f"{data.end / data.n:.2g}")
-        )
+        return self.mission or (self.costs.mission if self.costs else _round_period(data))
+
+
+def _round_period(data: Failures) -> float:
+    """1, 2 or 5 times a power of ten. Quiet time does not lengthen it, which would hurt."""
+    active = exposure(data).data
+    gap = max(last_failure(active) / max(active.n, 1), float(data.end >= 2))
+    power = int(np.floor(np.log10(gap)))
+    periods = [float(f"{digit}e{power}") for digit in (1, 2, 5, 10)]
+    return min(periods, key=lambda period: abs(np.log(period / gap)))
 
 
 def _quantities(goals: Goals, data: Failures) -> dict[str, Quantity]:
@@ -85,7 +97,13 @@ def _value(fit: Fit, name: str, quantity: Quantity) -> float:
 
 def _row(found: Interval, others: list[float]) -> tuple[float, ...]:
     value, lower, upper = found
-    return value, min(lower, value), max(upper, value), min(others), max(others)
+    return (
+        value,
+        min(lower, value),
+        max(upper, value),
+        min(others, default=np.nan),
+        max(others, default=np.nan),
+    )
 
 
 @quietly
@@ -159,3 +177,12 @@ def calibrated_outlook(
         for name, quantity in _quantities(goals, future.data).items()
     }
     return pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
+
+
+def without_dates(table: pd.DataFrame, tracking: bool) -> pd.DataFrame:
+    """The outlook if no growth is evident: what rests on a decline to come is made infinite."""
+    table = table.copy()
+    rows = table.index.str.startswith(("time to", "remaining") if tracking else "time to")
+    ahead = table.loc[rows, ["estimate", "upper"]]
+    table.loc[rows, ["estimate", "upper"]] = ahead.mask(ahead > 0, np.inf)
+    return table

@@ -13,16 +13,20 @@ from srgmlib.clustering import periods
 from srgmlib.estimation import prediction
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.result import Interval, check_horizon
+from srgmlib.exposure import exposure, last_failure
 from srgmlib.failures import Failures, check_failures
-from srgmlib.forecasting.paths import Fan, Paths
-from srgmlib.forecasting.tracking import Settings, follow
+from srgmlib.forecasting.earlier import Releases, by_name, precedent, usable
+from srgmlib.forecasting.paths import GRID, Fan, Paths
+from srgmlib.forecasting.regimes import Settings
+from srgmlib.forecasting.tracking import follow
 from srgmlib.models.logspace import quietly
 
 #: The normal scores of the paths that stand for the whole fan, and their probabilities.
 SCORES = np.linspace(-3.9, 3.9, 27)
 WEIGHTS = special.softmax(-(SCORES**2) / 2)
 _HIGHEST = 10  # no path rises above this multiple of the highest rate that any period had
-_BOUNDLESS = 100  # a path with this multiple of the failures seen still to come has no total
+POOL = 0.5
+_FAR = 100  # lengths of the log. A path with a failure and a tenth of its total beyond is endless.
 
 
 @dataclass(frozen=True)
@@ -60,17 +64,32 @@ class Future:
     ----------
     data
         What was tracked.
+    earlier
+        The names of the earlier releases that the forecast draws on.
     """
 
     @quietly
-    def __init__(self, data: Failures, settings: Settings):
+    def __init__(self, data: Failures, settings: Settings, earlier: Releases = ()):
         check_failures(data)
-        evidence = data.evidence()
-        ends, counts = periods(evidence)
-        state = follow(ends, counts, settings)
-        ceiling = np.log(_HIGHEST * ((counts + 1) / np.diff(ends, prepend=0.0)).max())
+        evidence = exposure(data).data
+        scale = last_failure(evidence)
+        ends, counts = periods(evidence.until(scale))
+        state = follow(ends, counts, evidence.end / scale, settings)
+        weight, mean, spread = state.ahead(state.now * GRID)
+        mean = mean + np.log(state.now)
         self.data, self._length, self._dispersion = data, evidence.end, state.dispersion
-        self._fan = Fan.of(state, ceiling)
+        others = usable(evidence.end, by_name(data, earlier))
+        self.earlier = list(others)
+        if others:
+            ages = evidence.end * (1 + GRID)
+            share, rates, doubts = precedent(evidence, [*others.values()], ages, weight @ mean)
+            share = share * POOL
+            weight = np.append(weight * (1 - share.sum()), share)
+            mean = np.vstack([mean, rates + np.log(evidence.end)])
+            spread = np.vstack([spread, doubts])
+        highest = ((counts + 1) / np.diff(ends, prepend=0.0)).max() * state.now
+        stray = settings.stray * np.sqrt(state.seen + 1) / state.now
+        self._fan = Fan.of(weight, mean, spread, np.log(_HIGHEST * highest), stray)
         self._paths = self._along(SCORES)
 
     def _along(self, z: ArrayLike) -> Paths:
@@ -101,15 +120,18 @@ class Future:
     def remaining(self, level: float = 0.95) -> Interval:
         """The number of faults that endless testing of this kind would still find.
 
-        These are whole numbers, the first of them the median. One is infinite if the data cannot
-        rule out that failures go on for ever. A finite one assumes that the decline will last.
+        These are whole numbers, the first of them the median. If the data cannot rule out that
+        failures go on for ever, it supports no estimate either, and only the lower limit can be
+        finite. A finite upper limit assumes that the decline will last.
         """
         _checks.probability("level", level)
         means = self._paths.new(np.inf)[:, 0]
-        endless = means > _BOUNDLESS * max(self.data.n, 1)
+        late = means - self._paths.new(self.data.end + _FAR * self._length)[:, 0]
+        endless = late > np.maximum(means / 4, 1)
         cdf = _Counts(np.where(endless, np.inf, means), self._dispersion)
         shares = (0.5, (1 - level) / 2, (1 + level) / 2)
-        return Interval(*(prediction.quantile(cdf, share) for share in shares))
+        middle, lower, upper = (prediction.quantile(cdf, share) for share in shares)
+        return Interval(middle if upper < np.inf else np.inf, lower, upper)
 
     @quietly
     def intensity(self, t: ArrayLike | None = None, level: float = 0.95) -> Interval:
@@ -138,11 +160,18 @@ def _shaped(rows: Numbers, times: Array) -> Interval:
     return Interval(*(rows if times.ndim else rows[:, 0].tolist()))
 
 
-def track(data: Failures) -> Future:
+def track(data: Failures, earlier: Releases | None = None) -> Future:
     """Follow the failure rate through the data, and forecast from where it has got to.
 
-    No growth curve is assumed, and failures may cluster. The book's chapter "Which model should
-    you trust?" gives the method and its record.
+    No growth curve is assumed, and failures may cluster. If the data has columns of effort, the
+    failures are counted against them. The book's chapter "Which model should you trust?" gives the
+    method and its record.
+
+    Parameters
+    ----------
+    earlier
+        Earlier releases, oldest first and each timed from its own start: a list, or a dict by
+        name. Of those observed for longer than this one, the newest five are used.
 
     Examples
     --------
@@ -153,4 +182,4 @@ def track(data: Failures) -> Future:
     >>> bool(abs(future.reliability(10).estimate - future.predict(260).cdf(0)) < 1e-9)
     True
     """
-    return Future(data, Settings())
+    return Future(data, Settings(), () if earlier is None else earlier)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from srgmlib._types import Array
-from srgmlib.forecasting.tracking import State
 
 #: Further times, in lengths of the log. Between them the log rate is a straight line.
 GRID = np.append(0.0, np.geomspace(0.004, 1000, 56))
+_STRAY_DOUBT = 1.2  # the standard deviation of the stray level: a factor of ten at 95%
 _PROBES = np.linspace(-4.5, 4.5, 7)
 
 
@@ -21,19 +21,24 @@ class Fan:
 
     levels: Array
     scores: Array
+    stray: Array  # the middle level of the stray failures
 
     @classmethod
-    def of(cls, state: State, ceiling: float) -> "Fan":
-        weight, mean, spread = state.ahead(GRID)
-        mean, spread = mean.T[:, None], spread.T[:, None]
+    def of(cls, weight: Array, mean: Array, spread: Array, ceiling: float, stray: float) -> "Fan":
+        """From a mixture of normal levels, as (normal, time), in failures per length of the log."""
+        some = weight > 1e-7
+        weight, mean, spread = weight[some], mean[some].T[:, None], spread[some].T[:, None]
         levels = np.sort((mean + _PROBES[:, None] * spread).reshape(len(GRID), -1))
         below = special.ndtr((levels[..., None] - mean) / spread) @ weight
-        return cls(np.minimum(levels, ceiling), special.ndtri(below.clip(1e-12, 1 - 1e-12)))
+        scores = special.ndtri(below.clip(1e-12, 1 - 1e-12))
+        return cls(np.minimum(levels, ceiling), scores, np.log(stray / (1 + GRID) ** 2))
 
     def at(self, z: ArrayLike) -> Array:
         """The level at each normal score (rows) and each time of the grid (columns)."""
         rows = zip(self.scores, self.levels, strict=True)
-        return np.column_stack([np.interp(np.atleast_1d(z), *row) for row in rows])
+        z = np.atleast_1d(z)
+        levels = np.column_stack([np.interp(z, *row) for row in rows])
+        return np.logaddexp(levels, self.stray + _STRAY_DOUBT * z[:, None])
 
 
 @dataclass(frozen=True)

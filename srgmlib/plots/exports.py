@@ -1,14 +1,13 @@
 """What else a tracker's export shows: the backlog, and earlier releases."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from srgmlib.exports.backlog import Backlog
-from srgmlib.failures import DataError, Failures, FailureTimes, check_failures
+from srgmlib.failures import Failures, FailureTimes, check_failures
+from srgmlib.forecasting.earlier import Releases, by_name
 from srgmlib.plots.style import (
     AMBER,
     BLUE,
@@ -80,9 +79,7 @@ def _cumulative(ax: Axes, data: Failures, **style: object) -> None:
     ax.plot([0, *t, data.end], [0, *y, data.n], drawstyle=drawn, **style)  # type: ignore[arg-type]
 
 
-def releases(
-    data: Failures, earlier: Mapping[str, Failures] | Sequence[Failures], ax: Axes | None = None
-) -> Axes:
+def releases(data: Failures, earlier: Releases, ax: Axes | None = None) -> Axes:
     """The cumulative failures of this release and of `earlier` ones, each from its own start.
 
     `earlier` is a list, or a dict by name, with the oldest first. All but the newest six are grey.
@@ -96,14 +93,7 @@ def releases(
     ['1.0', 'this release']
     """
     check_failures(data)
-    if isinstance(earlier, str) or not isinstance(earlier, Mapping | Sequence):
-        raise ValueError(f"earlier must be a list or a dict, not {type(earlier).__name__}.")
-    if not isinstance(earlier, Mapping):
-        earlier = {f"release {i}": one for i, one in enumerate(earlier, start=1)}
-    for name, one in earlier.items():
-        check_failures(one)
-        if one.unit and data.unit and one.unit != data.unit:
-            raise DataError(f"This release is timed in {data.unit}, but {name} in {one.unit}.")
+    earlier = by_name(data, earlier)
     ax = axis(ax)
     for i, (name, one) in enumerate(earlier.items()):
         back = len(earlier) - 1 - i

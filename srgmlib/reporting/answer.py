@@ -5,31 +5,16 @@ import math
 from srgmlib._text import number
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.findings import Findings
+from srgmlib.exposure import Exposure, exposure
 from srgmlib.failures import Failures
+from srgmlib.reporting.words import percent, span, whole
 
 _IN_SIGHT = 2  # further lengths of the test, beyond which a date would be false precision
-
-
-def whole(count: float) -> str:
-    return f"{count:,.0f}" if math.isfinite(count) else "no limit"
-
-
-def span(data: Failures, length: float) -> str:
-    """A length of time, with its unit."""
-    text, unit = number(length, 3), data.unit or "time units"
-    return f"{text} {unit.removesuffix('s') if text == '1' else unit}"
 
 
 def _later(data: Failures, further: float) -> str:
     date = data.date(data.end + further)
     return f"another {span(data, further)}" + (f" (until {date})" if date else "")
-
-
-def percent(chance: float) -> str:
-    """Never 0% or 100%, which no test can establish."""
-    if not 0.001 <= chance <= 0.999:
-        return "below 0.1%" if chance < 0.5 else "above 99.9%"
-    return f"{chance:.0%}" if 0.05 <= chance <= 0.95 else f"{chance:.1%}"
 
 
 def headline(found: Findings) -> str:
@@ -69,12 +54,22 @@ def _expectation(found: Findings) -> str:
         f"{_between(forecast.lower, forecast.upper)}). "
     )
     left = found.outlook.loc["remaining faults"]
-    if math.isinf(left.upper):
+    if math.isinf(left.upper) or not found._growing:
         return text + "The data puts no upper limit on the faults that remain."
     return text + (
         f"If the decline lasts, testing of this kind has about {whole(left.estimate)} faults left "
         f"to find ({_between(left.lower, left.upper)})."
     )
+
+
+def _in_time(found: Findings, row: str) -> str:
+    data, time, until = found.data, found.outlook.loc[row], found.forecast.until
+    planned, left = data.date(until) or f"time {number(until)}", until - data.end
+    if time.upper <= left:
+        return f"That is in time for {planned}."
+    if time.estimate <= left:
+        return f"That is probably in time for {planned}, but not surely."
+    return f"That is {'' if time.lower > left else 'probably '}too late for {planned}."
 
 
 def _goal(found: Findings, what: str, row: str) -> str:
@@ -84,17 +79,22 @@ def _goal(found: Findings, what: str, row: str) -> str:
     if time.estimate == 0:
         return f"The target {what} is probably met, but the data cannot confirm it."
     state = f"The target {what} is {'not' if time.lower > 0 else 'probably not'} met"
+    if not found._growing:
+        return f"{state}, and with no lasting growth in evidence there is no date for it."
     if time.estimate > _IN_SIGHT * data.end:
         return f"{state}, and is not in sight: a test three times as long would probably miss it."
     worst = "far longer" if time.upper > _IN_SIGHT * data.end else span(data, time.upper)
-    return f"{state}. Expect it after {_later(data, time.estimate)}, though it could take {worst}."
+    text = f"{state}. Expect it after {_later(data, time.estimate)}, though it could take {worst}."
+    return f"{text} {_in_time(found, row)}" if found._planned else text
 
 
-def _cheapest(found: Findings, growing: bool) -> str:
+def _cheapest(found: Findings) -> str:
     further = found.outlook.loc["time to cheapest release", "estimate"]
+    if further > 0 and not found._growing:
+        return "With no lasting growth in evidence, there is no date for the cheapest release."
     if further > 0:
         return f"The expected cost is least after {_later(found.data, further)}."
-    if growing and found.outlook.loc["mission reliability", "estimate"] > 0.5:
+    if found._growing and found.outlook.loc["mission reliability", "estimate"] > 0.5:
         return "At your costs, more testing is expected to cost more than it saves."
     return (
         "At your costs, more testing is not expected to remove enough risk to pay for itself. "
@@ -102,7 +102,7 @@ def _cheapest(found: Findings, growing: bool) -> str:
     )
 
 
-def _goals(found: Findings, growing: bool) -> str:
+def _goals(found: Findings) -> str:
     data, goals, table = found.data, found.goals, found.outlook
     chance = percent(table.loc["mission reliability", "estimate"])
     parts = [f"The chance of {span(data, goals._mission(data))} without a failure is now {chance}."]
@@ -113,11 +113,38 @@ def _goals(found: Findings, growing: bool) -> str:
         what = f"failure rate of {number(goals.intensity, 3)}"
         parts.append(_goal(found, what, "time to target intensity"))
     if goals.costs:
-        parts.append(_cheapest(found, growing))
+        parts.append(_cheapest(found))
+    if found.backlog and found.backlog.open:
+        parts.append(f"These figures leave out the reports still open: {found.backlog.open}.")
     return " ".join(parts)
 
 
-def _trust(found: Findings, growing: bool) -> str:
+def _clock(data: Failures, clock: Exposure, tracking: bool) -> list[str]:
+    """What was done so that the calendar does not pass for a trend."""
+    who = (
+        "The trend and the forecast"
+        if tracking
+        else "The trend and the verdict, but not the model,"
+    )
+    parts = []
+    if clock.effort:
+        pace = f"{number(clock.pace, 3)} of it in each {span(data, 1).removeprefix('1 ')}"
+        parts.append(f"{who} count failures against the effort in {clock.effort}, at {pace}.")
+    if clock.rhythm:
+        parts.append(
+            f"Reports come in batches, about {span(data, clock.rhythm)} apart. {who} spread each "
+            "over the time before it."
+        )
+    if clock.imported:
+        parts.append(
+            f"{who} leave out the first day's {clock.imported} reports, which look like an import."
+        )
+    if clock.idle:
+        parts.append(f"{who} leave out a wait of {span(data, clock.idle)} at the start.")
+    return parts
+
+
+def _trust(found: Findings) -> str:
     data, times = found.data, found.outlook["estimate"].filter(like="time to")
     clustered = found.dispersion.value > 1.5
     if found.future:
@@ -129,10 +156,13 @@ def _trust(found: Findings, growing: bool) -> str:
             + ". On real projects such ranges are too narrow."
         ]
     parts.append("They assume that testing keeps its pace and that the code changes only by fixes.")
-    if found.future and not growing:
+    parts += _clock(data, exposure(data), found.future is not None)
+    if found.future and found.future.earlier:
+        parts.append(f"The forecast draws on earlier releases: {', '.join(found.future.earlier)}.")
+    elif found.future and found.trends[0].verdict != "growth":
         parts.append("Any decline in the forecast comes from other projects, not from this data.")
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
-        parts.append("So far ahead of the data, they are rough guides only.")
+        parts.append("So far ahead of the data, the figures are rough guides only.")
     if found.holdout and not found.holdout["covered"]:
         parts.append("Take care: the same method would have missed the last part of this test.")
     return " ".join(parts)
@@ -144,8 +174,7 @@ def checks(data: Failures) -> list[str]:
 
 
 def paragraphs(found: Findings, with_checks: bool = True) -> list[str]:
-    growing = found.trends[0].verdict == "growth"
-    trust = _trust(found, growing)
+    trust = _trust(found)
     if with_checks and checks(found.data):
         trust += ' First see the notes on the data that begin with "Check".'
-    return [headline(found), _expectation(found), _goals(found, growing), trust]
+    return [headline(found), _expectation(found), _goals(found), trust]

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from srgmlib._text import number
 from srgmlib.decisions.findings import Findings
+from srgmlib.exports.backlog import Backlog
 from srgmlib.forecasting.strategies import STRATEGIES
-from srgmlib.reporting.answer import span, whole
+from srgmlib.reporting.words import span, whole
 
 _SHOWN = 5
 
@@ -33,12 +35,16 @@ def _trend(found: Findings) -> Section:
 def _outlook(found: Findings) -> Section:
     data, method = found.data, found.forecast_method
     table = found.outlook.iloc[:, :3].map(lambda value: number(value, 3))
-    table.loc["remaining faults"] = found.outlook.iloc[0, :3].map(whole)
+    table.loc["remaining faults"] = found.outlook.iloc[0, :3].map(
+        lambda count: whole(count) if np.isfinite(count) else "∞"
+    )
     notes = [
         f"Method: {method}" + (f" ({STRATEGIES[method]})." if method in STRATEGIES else "."),
         f"The mission is {span(data, found.goals._mission(data))}, and times are further test "
         "time. MTBF is 1 / current intensity.",
     ]
+    if np.isinf(found.outlook["estimate"].drop("MTBF")).any():
+        notes.append("An infinite estimate means that the data supports no number.")
     if held := found.holdout:
         when = data.date(held["origin"]) or f"time {number(held['origin'])}"
         notes.append(
@@ -68,6 +74,13 @@ def _ranking(found: Findings) -> Section:
     return Section(f"Ranking by AIC ({len(top)} of {len(ranking)} models)", notes, table)
 
 
+def backlog_section(backlog: Backlog) -> Section:
+    table = backlog.by_severity.dropna(axis=1, how="all").astype(object)
+    heading = f"Backlog, with times in {backlog.unit or 'time units'}"
+    return Section(heading, backlog._sentences(), table.map(lambda value: number(value, 3)))
+
+
 def sections(found: Findings) -> list[Section]:
     data = Section(f"Data: {found.data._headline()}", list(found.data.notes))
-    return [data, _outlook(found), _trend(found), _ranking(found)]
+    backlog = [backlog_section(found.backlog)] if found.backlog else []
+    return [data, *backlog, _outlook(found), _trend(found), _ranking(found)]

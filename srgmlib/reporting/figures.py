@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from srgmlib import plots
 from srgmlib.assessment.validation import prequential
 from srgmlib.decisions.findings import Findings
+from srgmlib.exports import Export
 from srgmlib.failures import DataError
 
 #: Each takes the axis to draw on.
@@ -51,6 +52,15 @@ def diagnostic_drawings(found: Findings) -> Drawings:
         steps = prequential(data, fit.definition)
         drawings["u-plot"] = lambda ax: plots.u_plot(steps, ax)
         drawings["y-plot"] = lambda ax: plots.y_plot(steps, ax)
+    return drawings
+
+
+def export_drawings(export: Export) -> Drawings:
+    drawings: Drawings = {}
+    if backlog := export.backlog:
+        drawings["backlog"] = lambda ax: plots.backlog(backlog, ax)
+    if export.earlier:
+        drawings["releases"] = lambda ax: plots.releases(export.data, export.earlier, ax)
     return drawings
 
 

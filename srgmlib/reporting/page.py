@@ -9,9 +9,12 @@ from srgmlib.decisions.findings import Findings
 from srgmlib.failures import Failures
 from srgmlib.reporting import answer, figures
 from srgmlib.reporting.evidence import Section, sections
+from srgmlib.reporting.verdict import judge
 
 _CAPTIONS = {
     "mean": "Failures so far, and how many more to expect. The band is the range of the forecast.",
+    "releases": "This release beside the earlier ones, each from its own start.",
+    "backlog": "The reports that were open at each time.",
     "intensity": "The failure rate. If the software is improving, it falls.",
     "reliability": "The chance of getting through the mission with no failure.",
     "cost": "The expected cost of releasing at each time.",
@@ -20,7 +23,7 @@ _CAPTIONS = {
 }
 _ASSUMPTIONS = (
     "Each failure that was counted is a different fault in one release, and none is missing.",
-    "Testing has kept its pace, and will go on as it has. Less testing looks like better software.",
+    "Testing will go on at its pace. Unless effort is given, less testing looks like growth.",
     "The code changes only by fixes. New features bring faults that this log cannot show.",
     "Use will be like the test. Faults that the tests cannot reach are not in these figures.",
 )
@@ -30,6 +33,9 @@ body { font: 16px/1.55 system-ui, sans-serif; color: #1b1b1b; background: #fff;
 h1 { font-size: 1.6rem; line-height: 1.25 }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ccc; break-after: avoid }
 #answer p:first-child { font-size: 1.2rem; font-weight: 600 }
+.verdict { border-left: 6px solid #8a6d00; background: #fdf8e4; padding: .1rem 1rem }
+.go { border-color: #00694d; background: #e9f7f1 }
+.no-go { border-color: #a33000; background: #fdeee7 }
 aside { border-left: 4px solid #b35c00; background: #fff6ea; padding: .1rem 1rem }
 figure { margin: 1.2rem 0; text-align: center }
 img { max-width: 100%; width: 38rem }
@@ -65,18 +71,36 @@ def _section(section: Section) -> str:
     return f'{heading}<div class="table">{table}</div>{notes}'
 
 
+def _parts(found: Findings) -> tuple[list[str], list[Section]]:
+    paragraphs = answer.paragraphs(found, with_checks=False)
+    return [*judge(found).opening, *paragraphs], sections(found)[1:]
+
+
+def _opening(paragraphs: list[str]) -> str:
+    """The first sentence is in bold: the verdict if there is one, or else the trend."""
+    first, _, reason = paragraphs[0].partition(". ")
+    if not first.startswith("Verdict: "):
+        return _each("p", paragraphs)
+    word = first.removeprefix("Verdict: ")
+    lead = f'<div class="verdict {word}"><p>{first}</p>{_each("p", [reason])}</div>\n'
+    return lead + _each("p", paragraphs[1:])
+
+
 def as_html(
     data: Failures,
-    found: Findings | str,
+    found: Findings | list[str],
     drawings: figures.Drawings,
     *,
     name: str,
     extra: Sequence[Section] = (),
     provenance: Sequence[str] = (),
 ) -> str:
-    """`found` may be the reason why nothing could be fitted. `provenance` is shown as code."""
-    opening = [found] if isinstance(found, str) else answer.paragraphs(found, with_checks=False)
-    evidence = [] if isinstance(found, str) else sections(found)[1:]
+    """With no forecast, `found` is the opening paragraphs. `provenance` is shown as code."""
+    opening, evidence = (found, []) if isinstance(found, list) else _parts(found)
+    if not isinstance(found, list) and not found._growing:  # its minimum would be a date
+        drawings = {key: draw for key, draw in drawings.items() if key != "cost"}
+    first = [one for one in (*evidence, *extra) if one.heading.startswith("Backlog")]
+    last = [one for one in (*evidence, *extra) if not one.heading.startswith("Backlog")]
     checks = [note[7].upper() + note[8:] for note in answer.checks(data)]
     aside = f"<aside><p><b>Check the data first.</b></p><ul>{_each('li', checks)}</ul></aside>"
     notes = [f"{data._headline()}.", *(n for n in data.notes if n not in answer.checks(data))]
@@ -93,15 +117,16 @@ def as_html(
 </head>
 <body>
 <h1>{title}</h1>
-<section id="answer">{_each("p", opening)}</section>
+<section id="answer">{_opening(opening)}</section>
 {aside * bool(checks)}
+{"".join(map(_section, first))}
 <h2>Plots</h2>
 {"".join(_figure(key, drawings) for key in _CAPTIONS if key in drawings)}
 <h2>How the file was read</h2>
 <ul>{_each("li", notes)}</ul>
 <h2>What this assumes</h2>
 <ul>{_each("li", _ASSUMPTIONS)}</ul>
-{"".join(map(_section, [*evidence, *extra]))}
+{"".join(map(_section, last))}
 <h2>To repeat this</h2>
 {_each("pre", provenance)}
 </body>

@@ -10,6 +10,7 @@ import pandas as pd
 from srgmlib.decisions.findings import Findings
 from srgmlib.failures import FailureTimes
 from srgmlib.reporting import answer
+from srgmlib.reporting.verdict import judge
 
 
 def json_safe(value: Any) -> Any:
@@ -33,6 +34,7 @@ def as_json(found: Findings) -> dict:
     rows = found.ranking.drop(columns="parameters").to_dict("index")
     return json_safe(
         {
+            **judge(found).to_dict(),
             "headline": answer.headline(found),
             "answer": answer.paragraphs(found),
             "failures": data.n,
@@ -40,6 +42,8 @@ def as_json(found: Findings) -> dict:
             "unit": data.unit,
             "kind": "times" if isinstance(data, FailureTimes) else "counts",
             "notes": data.notes,
+            "backlog": found.backlog and found.backlog.to_dict(),
+            "earlier": list(found.earlier),
             "trends": [asdict(trend) for trend in found.trends],
             "dispersion": found.dispersion._asdict(),
             "fits": [

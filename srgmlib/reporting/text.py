@@ -5,6 +5,7 @@ import textwrap
 from srgmlib.decisions.findings import Findings
 from srgmlib.reporting.answer import paragraphs
 from srgmlib.reporting.evidence import Section, sections
+from srgmlib.reporting.verdict import judge
 
 
 def _wrap(text: str, indent: str = "") -> str:
@@ -24,6 +25,9 @@ def section_text(section: Section) -> str:
     return _plain("\n".join([*lines, *(_wrap(note, "  ") for note in section.notes)]))
 
 
+def report_text(opening: list[str], evidence: list[Section]) -> str:
+    return _plain("\n\n".join([*map(_wrap, opening), *map(section_text, evidence)]))
+
+
 def as_text(found: Findings) -> str:
-    parts = [*map(_wrap, paragraphs(found)), *map(section_text, sections(found))]
-    return _plain("\n\n".join(parts))
+    return report_text([*judge(found).opening, *paragraphs(found)], sections(found))

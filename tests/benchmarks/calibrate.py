@@ -14,18 +14,23 @@ import pandas as pd
 import srgmlib as srgm
 from srgmlib.assessment.validation import score
 from srgmlib.datasets import data_folder
+from srgmlib.decisions.planning import time_to_intensity
 from srgmlib.forecasting.future import Future
+from srgmlib.forecasting.regimes import Settings
 from srgmlib.forecasting.study import study_series
-from srgmlib.forecasting.tracking import Settings
 
 GRID = {
     "steady": [0.05, 0.1, 0.2, 0.35, 0.5],
+    "curved": [0.03, 0.1, 0.25, 0.5, 0.75],
     "trend": [-0.25, -0.5, -1.0, -1.5, -2.0],
     "wander": [0.04, 0.08, 0.15, 0.3, 0.6],
     "bend": [0.15, 0.3, 0.6, 1.2, 2.4],
     "fading": [2.0, 4.0, 8.0, 16.0, 32.0],
     "start": [0.0, 3.0, 10.0, 20.0, 40.0],
     "surprise": [0.0, 0.15, 0.3, 0.5, 0.8],
+    "surge": [0.0, 0.05, 0.1, 0.2, 0.4],
+    "wave": [12.0, 25.0, 50.0, 100.0, 200.0],
+    "stray": [0.01, 0.03, 0.1, 0.3, 1.0],
 }
 CURVES = {
     "goel-okumoto": {"b": 0.1},
@@ -40,6 +45,10 @@ def logs():
     for name, system in study_series()["system"].items():
         for share in (0.5, 0.6, 0.7, 0.8, 0.9):
             yield "real", system, srgm.load_dataset(name), share
+        for share in (0.2, 0.3, 0.5):  # the first part of a log, where testing may yet take off
+            data = srgm.load_dataset(name)
+            if data.count(share * data.end / 2) >= 2:
+                yield "early", system, data.until(share * data.end), 0.55
     for i in range(150):  # small logs, where a false trend is hardest to rule out
         process = srgm.get_model("duane").at(a=(40, 100)[i % 2] / 30, b=1)
         yield "steady", i, process.simulate(weeks, rng), shares[i % 3]
@@ -71,12 +80,28 @@ def measure(settings):
     return means.assign(ratio=means["crps"] / means["baseline"])[["ratio", "above", "below"]]
 
 
+def halving(settings):
+    """The worst median factor, over the curves, by which the time to half the rate is wrong."""
+    weeks, factors = np.arange(1.0, 31), []
+    for model, shape in CURVES.items():
+        unit = srgm.get_model(model).at(a=1, **shape)
+        process = srgm.get_model(model).at(a=600 / unit.mean(30), **shape)
+        ahead = np.arange(0, 100, 0.01)
+        truth = ahead[np.argmax(unit.intensity(30 + ahead) <= unit.intensity(30) / 2)]
+        futures = [Future(process.simulate(weeks, seed), settings) for seed in range(9)]
+        times = [time_to_intensity(f, f.intensity().estimate / 2, 0.95).estimate for f in futures]
+        factors.append(np.median(times) / truth)
+    return max(*factors, *np.reciprocal(factors))
+
+
 def loss(settings):
     table = measure(settings)
     limits = [
         (table["ratio"]["steady"], 1.2, 1),
         (table["above"]["real"], 0.025, 5),
         (table["below"]["real"], 0.035, 3),
+        (table["above"]["early"], 0.025, 2),
+        (halving(settings), 1.6, 0.2),
         (table["above"]["curve"], 0.03, 1),
         (table["below"]["curve"], 0.06, 1),
     ]
