@@ -38,7 +38,8 @@ class Analysis(Findings):
     ranking : pandas.DataFrame
         As from `compare`; ``fits`` holds the fits themselves, by name.
     plausible : list of Fit
-        The ranked models within 4 of the best AIC.
+        The ranked models within 4 of the best AIC. If none can be fitted it is empty, and ``fit``
+        is one that failed.
     fit : Fit
         The plausible model with the middle forecast, as a description of the past. ``goodness``
         tests it, and is None for a series that is very long or leaves nothing to test.

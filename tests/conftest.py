@@ -1,8 +1,10 @@
-"""What some tests need from outside pytest. CI insists on it, and elsewhere they are skipped."""
+"""Fixtures. CI insists on those from outside pytest, and elsewhere their tests are skipped."""
 
 import os
 
 import pytest
+
+from srgmlib.cli import main
 
 
 def _require(present, reason):
@@ -22,3 +24,17 @@ def has_browser():
     from tools import browser
 
     _require(browser.find_browser(), browser.NO_BROWSER)
+
+
+@pytest.fixture
+def run(capsys):
+    """The srgm command: its exit status, and what it prints to each stream."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

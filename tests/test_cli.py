@@ -14,18 +14,6 @@ from srgmlib.cli import main
 INPUTS = Path(__file__).parent / "inputs"
 
 
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
-
-
 def strict(text):
     return json.loads(text, parse_constant=pytest.fail)
 

@@ -10,6 +10,7 @@ from scipy import integrate, stats
 import srgmlib as srgm
 from srgmlib.datasets import data_folder
 from srgmlib.forecasting import tracking
+from srgmlib.forecasting.regimes import Settings
 from srgmlib.forecasting.study import study_series
 
 RELAPSE = [20, 16, 12, 9, 7, 5, 4, 3, 2, 2, 1, 1, 1, 0, 1, 0, 8, 9, 10, 12]
@@ -22,7 +23,7 @@ def weekly(counts):
 
 def test_the_constants_are_the_derived_ones():
     recorded = pd.read_csv(data_folder() / "measurements" / "constants.csv", index_col=0)
-    assert recorded["value"].to_dict() == asdict(tracking.Settings())
+    assert recorded["value"].to_dict() == asdict(Settings())
 
 
 @pytest.mark.parametrize(("count", "phi"), [(0, 1.0001), (3, 1.7), (12, 6.0), (900, 3.0)])
@@ -39,14 +40,15 @@ def test_one_update_against_bayes_rule_on_a_grid(count, phi):
 
 
 def test_the_states_noise_against_simulation():
-    settings, rng = tracking.Settings(), np.random.default_rng(0)
-    sigma, tau = (settings.regimes[name][-1] for name in ("wander", "bend"))
+    settings, rng = Settings(), np.random.default_rng(0)
+    restless = (settings.regimes.wander + settings.regimes.bend).argmax()
+    sigma, tau = settings.regimes.wander[restless], settings.regimes.bend[restless]
     level, slope, dt = np.zeros(20_000), np.zeros(20_000), 0.2 / 400
     for _ in range(400):
         shocks = rng.normal(size=(2, 20_000)) * np.sqrt(dt)
         level += slope * dt + sigma * shocks[0]
         slope += -settings.fading * slope * dt + tau * np.sqrt(2 * settings.fading) * shocks[1]
-    noise = tracking._transition(settings, np.array([0.2]))[1][0, -1, :2, :2]
+    noise = tracking._transition(settings, np.array([0.3]), np.array([0.5]))[1][0, restless, :2, :2]
     assert noise == pytest.approx(np.cov(level, slope), rel=0.1)
 
 

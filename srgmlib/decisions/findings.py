@@ -7,7 +7,7 @@ import pandas as pd
 
 from srgmlib import _checks
 from srgmlib.assessment.goodness import Goodness, goodness_of_fit
-from srgmlib.assessment.trend import RECENT, Trend, on_own_clock, trend_tests
+from srgmlib.assessment.trend import Trend, on_own_clock, trend_tests
 from srgmlib.assessment.validation import holdout, score
 from srgmlib.clustering import Dispersion, dispersion
 from srgmlib.decisions.demonstration import Demonstration
@@ -49,17 +49,11 @@ class Findings:
 
     @property
     def _growing(self) -> bool:
-        return _growing(self.trends)
-
-
-def _growing(trends: list[Trend]) -> bool:
-    """Whether there is growth that a date can rest on: evident, and with no sign of a relapse."""
-    lead, other = trends[:2]
-    return lead.verdict == "growth" and (lead.test == RECENT or other.verdict != "decay")
+        return self.trends[0].verdict == "growth"
 
 
 def _goodness(fit: Fit) -> Goodness | None:
-    if len(fit.data.points()[0]) * (25 if fit.definition.spiky else 1) > 20_000:
+    if not fit.usable or len(fit.data.points()[0]) * (25 if fit.definition.spiky else 1) > 20_000:
         return None
     test = goodness_of_fit(fit, size=199)
     return None if np.isnan(test.p_value) else test
@@ -107,11 +101,11 @@ def find(
     ranking = rank(list(fits.values()), named=models is not None)
     plausible = [fits[name] for name in ranking.index[ranking["delta"] < _PLAUSIBLE]]
     tracking, first = len(fits) > 1, next(iter(fits.values()))
-    if not plausible:
+    if not (plausible or tracking):
         raise DataError(f"No model gives an estimate. For {first.model}: {first.message}")
     horizon = 1.25 * data.end if until is None else until
     future, trends = track(data, earlier), trend_tests(data)
-    lead = middle_of(plausible, horizon)
+    lead = middle_of(plausible, horizon) if plausible else first
     forecast = future.predict(horizon, level)
     tracked = table = calibrated_outlook(future, forecast, goals, plausible)
     if not tracking:
@@ -129,7 +123,7 @@ def find(
         lead,
         _goodness(lead),
         _holdout(lead, tracking, [*earlier.values()], level),
-        table if _growing(trends) else without_dates(table, tracking),
+        table if trends[0].verdict == "growth" else without_dates(table, tracking),
         dispersion(on_own_clock(data)),
         future if tracking else None,
         backlog,

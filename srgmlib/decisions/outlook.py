@@ -144,7 +144,9 @@ def single_outlook(fit: Fit, forecast: Prediction, goals: Goals) -> pd.DataFrame
         lower = np.ceil(special.pdtrik(tail, lower)) if lower > -np.log(tail) else 0.0
     if 0 < upper < np.inf:
         upper = np.ceil(special.pdtrik(1 - tail, upper))
-    table.loc["remaining faults", ["lower", "upper"]] = lower, max(upper, forecast.upper)
+    upper = max(upper, forecast.upper)
+    estimate = min(table.loc["remaining faults", "estimate"], upper)
+    table.loc["remaining faults", list(Interval._fields)] = estimate, lower, upper
     return table
 
 

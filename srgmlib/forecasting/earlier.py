@@ -15,10 +15,11 @@ from srgmlib.failures import DataError, FailureCounts, Failures, check_failures
 
 Releases: TypeAlias = Sequence[Failures] | Mapping[str, Failures]
 
+_SHARE = 0.5  # of the forecast, with tracking as the rest
+_ONSET = 0.03  # the share of this release's age over which they come to count
 _MOST = 5  # releases that are used, the newest
 _WINDOW = 0.2  # a rate at some age is counted from this share of the age before it to as much after
 _UNLIKE = 0.5  # the standard deviation of the log rate between like releases, beyond chance
-_TELLING = 5  # the failures in the stretch at which a release has half its full weight
 
 
 def by_name(data: Failures, earlier: Releases) -> dict[str, Failures]:
@@ -51,7 +52,10 @@ def precedent(
     data: Failures, earlier: Sequence[Failures], ages: Array, drift: Array
 ) -> tuple[Array, Array, Array]:
     """A normal log rate at each of the `ages` for each release: weights, means and standard
-    deviations. Where a release's record ends, its rate goes on as the log rate `drift` does."""
+    deviations. Where a release's record ends, its rate goes on as the log rate `drift` does.
+
+    The weights start from 0, since how an older release went must not decide today's rate.
+    """
     own = _count(data, data.end / 2, data.end) + 0.5
     rows = []
     for one in earlier:
@@ -59,6 +63,7 @@ def precedent(
         start, end = (1 - _WINDOW) * t, np.minimum((1 + _WINDOW) * t, one.end)
         count = _count(one, start, end) + 0.5
         mean = np.log(own * count / base / (end - start)) + drift - np.interp(t, ages, drift)
-        rows.append((base / (base + _TELLING), mean, _UNLIKE**2 + 1 / base + 1 / count))
-    weight, means, variances = map(np.array, zip(*rows, strict=True))
-    return weight / len(earlier), means, np.sqrt(variances + 1 / own)
+        rows.append((mean, _UNLIKE**2 + 1 / base + 1 / count))
+    means, variances = map(np.array, zip(*rows, strict=True))
+    share = -_SHARE * np.expm1((1 - ages / data.end) / _ONSET)
+    return np.tile(share / len(earlier), (len(earlier), 1)), means, np.sqrt(variances + 1 / own)

@@ -25,8 +25,9 @@ from srgmlib.models.logspace import quietly
 SCORES = np.linspace(-3.9, 3.9, 27)
 WEIGHTS = special.softmax(-(SCORES**2) / 2)
 _HIGHEST = 10  # no path rises above this multiple of the highest rate that any period had
-POOL = 0.5
-_FAR = 100  # lengths of the log. A path with a failure and a tenth of its total beyond is endless.
+_FAR = (
+    100  # lengths of the log. A path with a failure and a quarter of its total beyond is endless.
+)
 
 
 @dataclass(frozen=True)
@@ -75,21 +76,20 @@ class Future:
         scale = last_failure(evidence)
         ends, counts = periods(evidence.until(scale))
         state = follow(ends, counts, evidence.end / scale, settings)
-        weight, mean, spread = state.ahead(state.now * GRID)
-        mean = mean + np.log(state.now)
-        self.data, self._length, self._dispersion = data, evidence.end, state.dispersion
         others = usable(evidence.end, by_name(data, earlier))
+        self.data, self._length, self._dispersion = data, evidence.end, state.dispersion
         self.earlier = list(others)
-        if others:
-            ages = evidence.end * (1 + GRID)
-            share, rates, doubts = precedent(evidence, [*others.values()], ages, weight @ mean)
-            share = share * POOL
-            weight = np.append(weight * (1 - share.sum()), share)
-            mean = np.vstack([mean, rates + np.log(evidence.end)])
-            spread = np.vstack([spread, doubts])
         highest = ((counts + 1) / np.diff(ends, prepend=0.0)).max() * state.now
-        stray = settings.stray * np.sqrt(state.seen + 1) / state.now
-        self._fan = Fan.of(weight, mean, spread, np.log(_HIGHEST * highest), stray)
+        bounds = np.log(_HIGHEST * highest), settings.stray * np.sqrt(state.seen + 1) / state.now
+        weight, mean, spread = state.ahead(state.now * GRID)
+        weight, mean = weight[:, None], mean + np.log(state.now)
+        self._fan = Fan.of(weight, mean, spread, *bounds)
+        if others:
+            ages, middle = evidence.end * (1 + GRID), self._fan.at(0.0)[0]
+            share, rates, doubts = precedent(evidence, [*others.values()], ages, middle)
+            weight = np.vstack([weight * (1 - share.sum(axis=0)), share])
+            mean, spread = np.vstack([mean, rates + np.log(ages[0])]), np.vstack([spread, doubts])
+            self._fan = Fan.of(weight, mean, spread, *bounds)
         self._paths = self._along(SCORES)
 
     def _along(self, z: ArrayLike) -> Paths:

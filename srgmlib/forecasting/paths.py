@@ -26,10 +26,10 @@ class Fan:
     @classmethod
     def of(cls, weight: Array, mean: Array, spread: Array, ceiling: float, stray: float) -> "Fan":
         """From a mixture of normal levels, as (normal, time), in failures per length of the log."""
-        some = weight > 1e-7
-        weight, mean, spread = weight[some], mean[some].T[:, None], spread[some].T[:, None]
+        some = weight.max(axis=1) > 1e-7
+        weight, mean, spread = (part[some].T[:, None] for part in (weight, mean, spread))
         levels = np.sort((mean + _PROBES[:, None] * spread).reshape(len(GRID), -1))
-        below = special.ndtr((levels[..., None] - mean) / spread) @ weight
+        below = (special.ndtr((levels[..., None] - mean) / spread) * weight).sum(axis=2)
         scores = special.ndtri(below.clip(1e-12, 1 - 1e-12))
         return cls(np.minimum(levels, ceiling), scores, np.log(stray / (1 + GRID) ** 2))
 

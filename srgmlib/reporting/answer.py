@@ -80,7 +80,7 @@ def _goal(found: Findings, what: str, row: str) -> str:
         return f"The target {what} is probably met, but the data cannot confirm it."
     state = f"The target {what} is {'not' if time.lower > 0 else 'probably not'} met"
     if not found._growing:
-        return f"{state}, and with no lasting growth in evidence there is no date for it."
+        return f"{state}, and with no growth in evidence there is no date for it."
     if time.estimate > _IN_SIGHT * data.end:
         return f"{state}, and is not in sight: a test three times as long would probably miss it."
     worst = "far longer" if time.upper > _IN_SIGHT * data.end else span(data, time.upper)
@@ -91,7 +91,7 @@ def _goal(found: Findings, what: str, row: str) -> str:
 def _cheapest(found: Findings) -> str:
     further = found.outlook.loc["time to cheapest release", "estimate"]
     if further > 0 and not found._growing:
-        return "With no lasting growth in evidence, there is no date for the cheapest release."
+        return "With no growth in evidence, there is no date for the cheapest release."
     if further > 0:
         return f"The expected cost is least after {_later(found.data, further)}."
     if found._growing and found.outlook.loc["mission reliability", "estimate"] > 0.5:
@@ -159,7 +159,7 @@ def _trust(found: Findings) -> str:
     parts += _clock(data, exposure(data), found.future is not None)
     if found.future and found.future.earlier:
         parts.append(f"The forecast draws on earlier releases: {', '.join(found.future.earlier)}.")
-    elif found.future and found.trends[0].verdict != "growth":
+    elif found.future and not found._growing:
         parts.append("Any decline in the forecast comes from other projects, not from this data.")
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
         parts.append("So far ahead of the data, the figures are rough guides only.")

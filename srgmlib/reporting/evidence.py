@@ -56,6 +56,8 @@ def _outlook(found: Findings) -> Section:
 
 def _ranking(found: Findings) -> Section:
     ranking, fit = found.ranking, found.fit
+    if not found.plausible:
+        return Section("Ranking by AIC", ["No curve can be fitted. The forecast needs none."])
     top = ranking[(ranking["rank"] <= _SHOWN).fillna(False) | (ranking.index == fit.model)]
     table = top[["status"]].assign(
         AIC=top["aic"].map("{:.1f}".format),

@@ -45,9 +45,11 @@ def diagnostic_drawings(found: Findings) -> Drawings:
     drawings: Drawings = {
         "laplace": lambda ax: plots.laplace(data, ax),
         "running-mean": lambda ax: plots.running_mean(data, ax),
-        "models": lambda ax: plots.curves(found.plausible[:6], ax, found.forecast.until),
-        "residuals": lambda ax: plots.residuals(fit, ax),
     }
+    if not found.plausible:
+        return drawings
+    drawings["models"] = lambda ax: plots.curves(found.plausible[:6], ax, found.forecast.until)
+    drawings["residuals"] = lambda ax: plots.residuals(fit, ax)
     with suppress(DataError):  # a short series has too few one-step forecasts
         steps = prequential(data, fit.definition)
         drawings["u-plot"] = lambda ax: plots.u_plot(steps, ax)

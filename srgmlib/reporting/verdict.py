@@ -81,7 +81,7 @@ def _reliability(found: Findings, table: pd.DataFrame) -> Standing:
 
 def _costs(found: Findings, table: pd.DataFrame) -> Standing:
     if not found._growing:
-        reason = "With no lasting growth in evidence, the costs cannot say when to release."
+        reason = "With no growth in evidence, the costs cannot say when to release."
         return Standing("costs", "unknown", reason)
     if table.loc["time to cheapest release", "estimate"] > 0:
         return Standing("costs", "missed", "At your costs, it is cheaper to go on testing.")

@@ -1,0 +1,222 @@
+"""Properties that any advice must have, each over seeded logs."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import srgmlib as srgm
+from srgmlib.decisions.planning import time_to_intensity
+
+INPUTS = Path(__file__).parent / "inputs"
+FALLING = [20, 17, 15, 12, 10, 9, 7, 6, 4, 3, 2, 1]
+GOALS = srgm.Goals(1, 0.1, 0.9, srgm.CostModel(25, 200, 0.1, 7000, 1))
+TWO = ["goel-okumoto", "duane"]  # enough for the answer to come from tracking, and quick
+
+
+def weekly(counts, **effort):
+    data = srgm.FailureCounts(np.arange(1, len(counts) + 1), counts, unit="weeks")
+    data.effort = pd.DataFrame(effort) if effort else None
+    return data
+
+
+def timed(counts, seed=0):
+    weeks = np.repeat(np.arange(len(counts)), counts)
+    times = weeks + np.random.default_rng(seed).random(len(weeks))
+    return srgm.FailureTimes(np.sort(times), len(counts), unit="weeks")
+
+
+def dated(days, **options):
+    moments = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(days), "D")
+    return srgm.read_failures(pd.DataFrame({"Created": moments.strftime("%Y-%m-%d")}), **options)
+
+
+def random_counts(rng, trend, clustered=True):
+    weeks, shape = rng.integers(10, 40), rng.choice([2, 50]) if clustered else 1e6
+    means = rng.uniform(8, 60) * np.exp(trend * np.linspace(0, 1, weeks) - max(trend, 0))
+    return [*rng.poisson(means * rng.gamma(shape, 1 / shape, weeks))]
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [FALLING + [0] * 52, FALLING + [0] * 2000, [15] + [0] * 30, [0] * 9 + [5], [10**9, 10**6, 0]],
+)
+def test_it_answers_on_extreme_logs_with_every_model(counts):
+    assert srgm.analyse(weekly(counts), GOALS).verdict in ("go", "no-go", "undecided")
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_it_always_answers(seed):
+    rng = np.random.default_rng(seed)
+    counts = np.array(random_counts(rng, rng.normal(-1, 3)))
+    counts = counts * (rng.random(len(counts)) < rng.choice([0.3, 1]))
+    counts = [0] * rng.choice([0, 14]) + [3, *counts] + [0] * rng.choice([0, 52, 300])
+    data = [
+        weekly(counts),
+        timed(counts),
+        weekly(counts, testers=rng.integers(0, 4, len(counts))),
+        dated(np.repeat(np.arange(len(counts)), counts), start="2024-01-01", end="2025-01-31"),
+    ][seed % 4]
+    result = srgm.analyse(data, GOALS, models=TWO)
+    json.dumps(result.to_dict(), allow_nan=False)
+    table = result.outlook
+    assert ((table["lower"] <= table["estimate"]) & (table["estimate"] <= table["upper"])).all()
+    assert str(result).startswith(f"Verdict: {result.verdict}.")
+
+
+def badness(data):
+    future = srgm.track(data)
+    rate, ahead = future.intensity(), future.predict(data.end + 4)
+    risk = 1 - future.reliability(4).estimate
+    wait = min(time_to_intensity(future, 0.1, 0.95).estimate, 50)
+    return rate.estimate, rate.upper, ahead.expected, ahead.upper, risk, wait
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_quiet_time_never_makes_things_worse(seed):
+    rng = np.random.default_rng(seed)
+    fixed = [FALLING, [40, 30, 30], [15], [2, 5, 9, 15]]
+    counts = fixed[seed] if seed < len(fixed) else random_counts(rng, rng.normal(-1, 1.5))
+    make = timed if seed % 2 and seed > 3 else weekly
+    spells = (0, 1, 2, 4, 8, 13, 26, 52, 104, 200, 1000)
+    figures = np.array([badness(make(counts + [0] * quiet)) for quiet in spells])
+    assert (figures[1:] <= figures[:-1] * 1.001).all()
+    assert figures[-1, 1] < figures[0, 1] / 100
+
+
+def test_quiet_time_moves_the_verdict_only_towards_go():
+    goals = srgm.Goals(intensity=0.1, reliability=0.9)
+    results = [srgm.analyse(weekly(FALLING + [0] * q), goals, models=TWO) for q in (0, 13, 52, 200)]
+    assert [result.verdict for result in results] == ["no-go", "undecided", "go", "go"]
+    sudden = srgm.analyse(weekly([40, 30, 30] + [0] * 26), goals, models=TWO)
+    assert "failure rate of 0.1 is probably met" in sudden.answer[2]
+
+
+@pytest.mark.parametrize("models", [TWO, "inflection-s"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_date_without_evidence(seed, models):
+    rng = np.random.default_rng(seed)
+    rising = [*range(2, 16)] if seed == 0 else random_counts(rng, seed - 1.0, clustered=False)
+    result = srgm.analyse(weekly(rising), GOALS, models=models)
+    assert result.headline.startswith("No reliability growth")
+    assert np.isinf(result.outlook["estimate"].filter(like="time to target")).all()
+    for promise in ("Expect it after", "least after", "If the decline lasts"):
+        assert promise not in str(result).replace("\n", " ")
+
+
+def test_growth_gets_its_date():
+    result = srgm.analyse(weekly(FALLING), srgm.Goals(intensity=1), models=TWO)
+    assert 0 < result.outlook["estimate"]["time to target intensity"] < 12
+    assert "Expect it after" in result.answer[2]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_batches_are_not_a_decline(seed):
+    rng = np.random.default_rng(seed)
+    every, rate = rng.choice([5, 7, 14, 30]), rng.uniform(2, 10)
+    sizes = rng.poisson(rate * every, rng.integers(4, 15))
+    days = np.repeat(every * np.arange(len(sizes)), sizes)
+    daily = srgm.FailureCounts(np.arange(1, days[-1] + 2), np.bincount(days))
+    for data in (dated(days, unit="days"), daily):
+        result = srgm.analyse(data, models=TWO, until=data.end + every)
+        assert 0.6 < result.forecast.median / (rate * every) < 1.3
+        assert result.trends[0].verdict == "no trend" or result.trends[0].p_value > 0.01
+
+
+def test_batches_that_do_decline_are_growth():
+    days = np.repeat(7 * np.arange(len(FALLING)), np.multiply(FALLING, 3))
+    result = srgm.analyse(dated(days), models=TWO)
+    assert result.trends[0].verdict == "growth" and "in batches" in result.answer[3]
+
+
+def test_the_two_files_of_batches():
+    batches = srgm.read_failures(INPUTS / "weekly-batches.csv")
+    assert 20 < srgm.forecast(batches, batches.end + 5).median < 60
+    burst = srgm.analyse(srgm.read_failures(INPUTS / "burst-on-last-day.csv"), models=TWO)
+    assert "more frequent" in burst.headline and "decline lasts" not in burst.answer[1]
+
+
+@pytest.mark.parametrize("make", [weekly, timed])
+def test_empty_weeks_before_testing_change_little(make):
+    rng, changes = np.random.default_rng(0), []
+    for _ in range(12):
+        counts = random_counts(rng, -2.5)
+        plain, late = (srgm.track(make([0] * idle + counts)) for idle in (0, 14))
+        target = plain.intensity().estimate / 2
+        times = [time_to_intensity(future, target, 0.95).estimate for future in (plain, late)]
+        changes.append(abs(times[1] / times[0] - 1))
+    assert np.median(changes) < 0.05 and max(changes) < 0.3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_choosing_rows_keeps_the_quiet_weeks(seed):
+    days = np.sort(np.random.default_rng(seed).uniform(0, 300, 200))
+    created = (pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")).strftime("%Y-%m-%d %H:%M")
+    log = pd.DataFrame({"Created": created, "Priority": np.where(days < 30, "Blocker", "Minor")})
+    blockers = srgm.read_failures(log, where="Priority=Blocker", unit="days")
+    assert blockers.end == srgm.read_failures(log, unit="days").end
+    assert srgm.analyse(blockers, srgm.Goals(intensity=0.05), models=TWO).verdict == "go"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_less_testing_is_not_growth(seed):
+    rng = np.random.default_rng(seed)
+    testers = np.linspace(rng.integers(15, 40), seed % 3, rng.integers(12, 30)).round()
+    counts = rng.poisson(testers) if seed else testers
+    blind = srgm.analyse(weekly(counts), models=TWO)
+    result = srgm.analyse(weekly(counts, testers=testers), srgm.Goals(intensity=6), models=TWO)
+    assert (blind.trends[0].verdict, result.trends[0].verdict) == ("growth", "no trend")
+    assert result.verdict != "go" and result.holdout["covered"]
+    assert result.future.intensity().estimate == pytest.approx(testers.mean(), rel=0.35)
+
+
+def test_more_testing_does_not_hide_growth():
+    testers = np.arange(2, 22)
+    counts = np.random.default_rng(0).poisson(10, 20)
+    assert srgm.analyse(weekly(counts, testers=testers), models=TWO).trends[0].verdict == "growth"
+
+
+CURVES = {
+    "goel-okumoto": {"b": 0.07},
+    "weibull": {"scale": 17, "shape": 2},
+    "musa-okumoto": {"b": 1.0},
+}
+
+
+def futures_of(model, size, **shape):
+    unit = srgm.get_model(model).at(a=1, **shape)
+    truth = srgm.get_model(model).at(a=size / unit.mean(30), **shape)
+    ends = [np.arange(1.0, 31) if seed % 2 else 30 for seed in range(12)]
+    return truth, [srgm.track(truth.simulate(end, seed)) for seed, end in enumerate(ends)]
+
+
+@pytest.mark.parametrize("model", CURVES)
+def test_the_time_to_half_the_rate_is_within_a_factor_of_two(model):
+    truth, futures = futures_of(model, 600, **CURVES[model])
+    ahead = np.arange(0, 100, 0.01)
+    true = ahead[np.argmax(truth.intensity(30 + ahead) <= truth.intensity(30) / 2)]
+    times = [time_to_intensity(f, f.intensity().estimate / 2, 0.95).estimate for f in futures]
+    assert 0.5 < np.median(times) / true < 2
+
+
+@pytest.mark.parametrize("size", [60, 600, 6000])
+def test_endless_faults_get_no_number(size):
+    for future in futures_of("musa-okumoto", size, b=1.0)[1]:
+        assert future.remaining().estimate == future.remaining().upper == np.inf
+
+
+def test_a_clear_end_gets_a_number():
+    truth, futures = futures_of("goel-okumoto", 6000, b=0.15)
+    for future in futures:
+        left = future.remaining()
+        assert left.lower <= truth.remaining(30) <= left.upper < 6000
+
+
+@pytest.mark.parametrize(
+    ("counts", "mission"),
+    [(FALLING, 1), (FALLING + [0] * 500, 1), ([1, *[0] * 6] * 5, 5), ([1, *[0] * 17] * 5, 20)],
+)
+def test_the_default_mission_is_round(counts, mission):
+    assert srgm.analyse(weekly(counts), models=TWO).to_dict()["outlook"]["mission"] == mission

@@ -1,0 +1,101 @@
+"""The command at a release meeting: the gate, dates, the backlog and earlier releases."""
+
+import datetime
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import srgmlib as srgm
+from srgmlib.notebook import example_log
+from tests.test_advice import FALLING, TWO
+from tests.test_cli import strict
+
+EXPORT = example_log("made-up-releases")
+WHERE = ["Issue Type=Bug", "Affects Version/s=4.0"]
+QUICK = ["--model", TWO[0], "--model", TWO[1]]
+RELEASE = ["fit", EXPORT, "--where", WHERE[0], "--where", WHERE[1], *QUICK]
+
+
+@pytest.mark.parametrize(
+    ("goals", "verdict"),
+    [
+        (["--target-intensity", 5], "go"),
+        (["--target-intensity", 0.3], "undecided"),
+        (["--target-intensity", 0.001], "no-go"),
+        (["--target-intensity", 5, "--no-open-blocker"], "no-go"),
+        (["--no-open-blocker", "--blockers", "Critical"], "go"),
+        (["--target-intensity", 5, "--objective", 0.01], "no-go"),
+        ([], None),
+    ],
+)
+def test_the_gate(run, goals, verdict):
+    status, out, err = run(*RELEASE, *goals, "--gate", "--json")
+    assert (status, strict(out)["verdict"]) == (0 if verdict == "go" else 3, verdict)
+    assert ("no goal is stated" in err) == (verdict is None)
+    status, out, _ = run(*RELEASE, *goals)
+    assert status == 0 and out.startswith(f"Verdict: {verdict}." if verdict else "The data shows")
+
+
+def test_a_closed_pipe_does_not_open_the_gate():
+    command = [sys.executable, "-m", "srgmlib", *map(str, RELEASE), "--no-open-blocker", "--gate"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 3
+
+
+def test_the_export_is_used_whole(run, tmp_path):
+    files = "--plots", tmp_path, "--report", tmp_path / "report.html"
+    goals = "--no-open-blocker", "--until", "2025-03-31"
+    answer = strict(run(*RELEASE, *goals, *files, "--json")[1])
+    assert (answer["backlog"]["open"], answer["earlier"]) == (8, ["1.0", "2.0", "3.0"])
+    assert answer["forecast"]["date"] == "2025-03-31"
+    drawn = [Path(path).name for path in answer["export_plots"]]
+    assert drawn == ["srgm-backlog.png", "srgm-releases.png"]
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    order = ["Verdict: no-go", "The data shows", "<h2>Backlog", "beside the earlier ones"]
+    assert sorted(order, key=page.index) == order
+    export = srgm.read_export(EXPORT, where=WHERE)
+    same = srgm.analyse(
+        export.data, models=TWO, until=datetime.date(2025, 3, 31), earlier=export.earlier
+    )
+    assert answer["forecast"]["expected"] == same.forecast.expected
+
+
+@pytest.mark.parametrize(
+    ("more", "verdict"), [([], "go"), (["--target-intensity", 9], "undecided")]
+)
+def test_a_backlog_is_judged_with_too_few_failures(run, tmp_path, more, verdict):
+    log = "Created,Priority,Resolved\n2024-01-02,Blocker,2024-01-05\n2024-01-20,Minor,\n"
+    (path := tmp_path / "log.csv").write_text(log)
+    report = "--report", tmp_path / "report.html"
+    status, out, _ = run("fit", path, "--no-open-blocker", *more, *report)
+    assert status == 0 and out.startswith(f"Verdict: {verdict}.") and "Open: 1 of 2" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--no-open-blocker"], "--resolved"),
+        (["--until", "2025-03-31"], "The log has no dates"),
+        (["--until", "soon", "--gate"], "is not a date"),
+    ],
+)
+def test_what_the_file_cannot_give_is_named(run, tmp_path, arguments, cause):
+    rows = [f"{week},{count}" for week, count in enumerate(FALLING, start=1)]
+    (path := tmp_path / "log.csv").write_text("\n".join(["Week,Bugs", *rows]))
+    status, out, err = run("fit", path, *arguments)
+    assert (status, out) == (2, "") and cause in err
+
+
+def test_what_analyse_cannot_use_is_named():
+    export = srgm.read_export(EXPORT, where=WHERE)
+    with pytest.raises(srgm.DataError, match="its data attribute"):
+        srgm.analyse(export)
+    with pytest.raises(srgm.DataError, match="needs a backlog"):
+        srgm.analyse(export.data, srgm.Goals(no_open_blocker=True))
+    with pytest.raises(ValueError, match="must be a Backlog, not int"):
+        srgm.analyse(export.data, backlog=8)
+    with pytest.raises(srgm.DataError, match="not after the end"):
+        srgm.analyse(export.data, until="2025-01-01")
