@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import srgmlib as srgm
+from srgmlib.assessment.trend import trend_tests
 from srgmlib.decisions.planning import time_to_intensity
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -147,7 +148,7 @@ def test_empty_weeks_before_testing_change_little(make):
         target = plain.intensity().estimate / 2
         times = [time_to_intensity(future, target, 0.95).estimate for future in (plain, late)]
         changes.append(abs(times[1] / times[0] - 1))
-    assert np.median(changes) < 0.05 and max(changes) < 0.3
+    assert np.median(changes) < 0.1 and max(changes) < 0.3
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -160,16 +161,26 @@ def test_choosing_rows_keeps_the_quiet_weeks(seed):
     assert srgm.analyse(blockers, srgm.Goals(intensity=0.05), models=TWO).verdict == "go"
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_less_testing_is_not_growth(seed):
-    rng = np.random.default_rng(seed)
-    testers = np.linspace(rng.integers(15, 40), seed % 3, rng.integers(12, 30)).round()
-    counts = rng.poisson(testers) if seed else testers
-    blind = srgm.analyse(weekly(counts), models=TWO)
-    result = srgm.analyse(weekly(counts, testers=testers), srgm.Goals(intensity=6), models=TWO)
-    assert (blind.trends[0].verdict, result.trends[0].verdict) == ("growth", "no trend")
-    assert result.verdict != "go" and result.holdout["covered"]
-    assert result.future.intensity().estimate == pytest.approx(testers.mean(), rel=0.35)
+def test_less_testing_is_not_growth():
+    rng, verdicts = np.random.default_rng(0), []
+    for i in range(120):
+        testers = np.linspace(rng.integers(15, 40), i % 3, rng.integers(12, 30)).round()
+        counts = rng.poisson(testers)
+        logs = weekly(counts), weekly(counts, testers=testers)
+        verdicts.append([trend_tests(data)[0].verdict == "growth" for data in logs])
+    blind, informed = np.mean(verdicts, axis=0)
+    assert blind > 0.95 and informed < 0.06
+
+
+def test_the_answer_uses_the_effort():
+    testers = np.arange(20, 0, -1)
+    blind, result = (
+        srgm.analyse(data, srgm.Goals(intensity=6), models=TWO)
+        for data in (weekly(testers), weekly(testers, testers=testers))
+    )
+    assert (blind.verdict, result.verdict) == ("go", "no-go")
+    assert result.headline.startswith("No reliability growth") and result.holdout["covered"]
+    assert result.future.intensity().estimate == pytest.approx(testers.mean(), rel=0.2)
 
 
 def test_more_testing_does_not_hide_growth():

@@ -121,7 +121,7 @@ def test_a_relapse_leads_the_answer():
 
 
 def test_the_outlook_is_read_off_the_forecast():
-    data, goals = srgm.load_dataset("musa-sys3-daily"), srgm.Goals(1, 0.1, 0.9, COSTS)
+    data, goals = srgm.load_dataset("musa-sys27-daily"), srgm.Goals(1, 0.1, 0.9, COSTS)
     result = srgm.analyse(data, goals)
     at, future = data.end + result.outlook["estimate"], result.future
     assert future.intensity(at["time to target intensity"]).estimate == pytest.approx(0.1, rel=1e-3)

@@ -153,7 +153,7 @@ def test_the_example_report_is_linked_and_prints(site):
     page.wait_for_url("**/example-report.html")
     survey = page.evaluate(SURVEY.replace("article ", ""))
     assert page.locator("img").count() >= 3 and survey["broken"] == [] and survey["overflow"] <= 0
-    assert "growth" in page.locator("p").first.inner_text()
+    assert page.locator("p").first.inner_text() == "Verdict: no-go"
     assert 2 <= len(PdfReader(BytesIO(page.pdf())).pages) <= 5
 
 

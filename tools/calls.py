@@ -191,6 +191,16 @@ papers.lfrd.half_logistic_root(counts), papers.lfrd.table_tail(1)
 papers.lfrd.printed_means("gamma", "ds1")
 notebook.title("duane")
 """,
+    (1, 2): """
+chosen = ["Issue Type=Bug", "Affects Version/s=4.0"]
+export = srgm.read_export(notebook.example_log("made-up-releases"), where=chosen)
+export.backlog.time_to_fix(0.9)
+export.backlog.to_dict()
+srgm.Backlog.from_counts([1, 2, 3], [5, 8, 9], [1, 6, 9])
+srgm.track(export.data, export.earlier)
+srgm.analyse(export.data, srgm.Goals(no_open_blocker=True), models=few, backlog=export.backlog)
+plots.backlog(export.backlog), plots.releases(export.data, export.earlier)
+""",
 }
 
 

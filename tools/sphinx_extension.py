@@ -99,9 +99,11 @@ def _add_files(app: Sphinx) -> None:
 
 def _write_example_report(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:  # so that the page shows a plain command
-        shutil.copy(example_log(), folder)
-        goals = ["--mission", "7", "--target-reliability", "0.9", "--report", path.name]
-        command = [sys.executable, "-m", "srgmlib", "fit", example_log().name, *goals]
+        shutil.copy(log := example_log("made-up-releases"), folder)
+        rows = ["--where", "Issue Type=Bug", "--where", "Affects Version/s=4.0"]
+        goals = ["--target-intensity", "0.1", "--no-open-blocker", "--until", "2025-04-30"]
+        arguments = ["fit", log.name, *rows, *goals, "--report", path.name]
+        command = [sys.executable, "-m", "srgmlib", *arguments]
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         shutil.copyfile(Path(folder) / path.name, path)
 

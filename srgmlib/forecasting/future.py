@@ -25,9 +25,7 @@ from srgmlib.models.logspace import quietly
 SCORES = np.linspace(-3.9, 3.9, 27)
 WEIGHTS = special.softmax(-(SCORES**2) / 2)
 _HIGHEST = 10  # no path rises above this multiple of the highest rate that any period had
-_FAR = (
-    100  # lengths of the log. A path with a failure and a quarter of its total beyond is endless.
-)
+_FAR = 100  # lengths of the log. A path with much of its total still to come then is endless.
 
 
 @dataclass(frozen=True)

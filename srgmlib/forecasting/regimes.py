@@ -58,7 +58,7 @@ class Regimes(NamedTuple):
 class Settings:
     """The method's constants. ``make calibrate`` derives them from the bundled series."""
 
-    steady: float = 0.1  # the prior probability of a constant rate
+    steady: float = 0.05  # the prior probability of a constant rate
     curved: float = 0.1  # the share of the rest that goes to the classical shapes
     trend: float = -1.0  # the prior mean of the lasting slope, where no shape is assumed
     wander: float = 0.15  # the standard deviation of the level's random walk
