@@ -43,7 +43,7 @@ def _on_clock(effort: Array, counts: Array) -> tuple[Array, Array]:
 
 
 def _by_effort(data: FailureCounts) -> Exposure:
-    """Of several columns, the clock is the one that shows the least growth."""
+    """Of the columns with effort behind most failures, the one that shows the least growth."""
     found = []
     for name, column in () if data.effort is None else data.effort.items():
         effort = column.to_numpy(float)
@@ -52,7 +52,10 @@ def _by_effort(data: FailureCounts) -> Exposure:
             lateness = counts @ (ends - np.diff(ends, prepend=0.0) / 2) / ends[-1]
             pace = max(ends[-1] / data.end, effort[-1] / (data.end - data.starts[-1]))
             clocked = FailureCounts(ends / pace, counts, unit=data.unit)
-            found.append((round(lateness, 6), Exposure(clocked, effort=str(name), pace=pace)))
+            covers = data.counts[effort > 0].sum() >= 0.9 * data.n
+            found.append(
+                ((covers, round(lateness, 6)), Exposure(clocked, effort=str(name), pace=pace))
+            )
     return max(found, key=lambda pair: pair[0])[1] if found else Exposure(data)
 
 
@@ -101,6 +104,33 @@ def _in_batches(data: Failures) -> Exposure | None:
     return Exposure(FailureCounts(np.cumsum(lengths), found, unit=data.unit), rhythm=rhythm)
 
 
+def _on_a_schedule(data: Failures) -> Exposure | None:
+    """The same for regular batches that began late in the log, or have a trickle between them."""
+    starts, ends, counts = _cells(data)
+    if len(counts) < 3:
+        return None
+    large = np.flatnonzero(counts >= max(2 * _BATCH, np.sort(counts)[-3] / 3))
+    gaps = np.diff(ends[large])
+    if len(gaps) < 2:
+        return None
+    rhythm = float(np.median(gaps[-3:]))
+    regular = np.abs(gaps / rhythm - 1) < 0.3
+    batches = large[np.flatnonzero(~regular).max(initial=-1) + 1 :]
+    filed, opening = ends[batches], max(ends[batches[0]] - rhythm, 0)
+    if (
+        len(batches) < 3
+        or 3 * (filed - starts[batches]).max() > rhythm
+        or counts[batches].sum() < 0.6 * counts[ends > opening].sum()
+    ):
+        return None
+    head = np.linspace(0, opening, int(min(opening / rhythm + 0.5, 1000)) + 1)[1:]
+    due = int((data.end - filed[-1]) / rhythm + 1e-9)  # only whole periods count
+    tail = filed[-1] + rhythm * np.unique(np.linspace(0, due, min(due, 1000) + 1).round())[1:]
+    cuts = np.concatenate([head, filed, tail])
+    found = np.diff(data.count(cuts + 1e-9 * rhythm), prepend=0)
+    return Exposure(FailureCounts(cuts, found, unit=data.unit), rhythm=rhythm)
+
+
 def _after(data: FailureTimes, start: float) -> FailureTimes:
     later = FailureTimes(data.times[data.times > start] - start, data.end - start, unit=data.unit)
     later.resolution, later._spread_over = data.resolution, data._spread_over
@@ -123,7 +153,9 @@ def _from_the_start(found: Exposure) -> Exposure:
     """A long wait for the first failure is cut to the mean gap between failures."""
     data = found.data
     starts, ends, _ = _cells(data)
-    gap = (ends[-1] - starts[0]) / (data.n - 1) if data.n > 1 else 0.0
+    if data.n < 2:
+        return found
+    gap = (ends[-1] - starts[0]) / (data.n - 1)
     if not 0 < _LATE * gap < starts[0]:
         return found
     if isinstance(data, FailureTimes):
@@ -140,4 +172,6 @@ def exposure(data: Failures) -> Exposure:
     found = _by_effort(data) if isinstance(data, FailureCounts) else _without_import(data)
     if found.effort is None and (batches := _in_batches(data)):
         return batches
+    if found.effort is None and (batches := _on_a_schedule(data)):
+        return _from_the_start(batches)
     return _from_the_start(replace(found, data=found.data.evidence()))

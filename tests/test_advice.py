@@ -231,3 +231,39 @@ def test_a_clear_end_gets_a_number():
 )
 def test_the_default_mission_is_round(counts, mission):
     assert srgm.analyse(weekly(counts), models=TWO).to_dict()["outlook"]["mission"] == mission
+
+
+def daily(counts):
+    return srgm.FailureCounts(np.arange(1, len(counts) + 1), counts, unit="days")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_holiday_gives_no_go_ahead(seed):
+    rng = np.random.default_rng(seed)
+    rate, holiday = rng.uniform(3, 20), rng.integers(7, 22)
+    counts = [*rng.poisson(np.tile([rate * 7 / 5] * 5 + [0, 0], rng.integers(10, 52)))]
+    goals = srgm.Goals(intensity=0.8 * rate)
+    resting, cured = (
+        srgm.analyse(daily(counts + [0] * quiet), goals, models=TWO) for quiet in (holiday, 90)
+    )
+    assert (resting.verdict, cured.verdict) == ("undecided", "go")
+    assert "holiday" not in cured.answer[3]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_batches_that_begin_late_or_have_a_trickle_are_not_a_decline(seed):
+    rng = np.random.default_rng(seed)
+    every, late = rng.choice([7, 14, 30]), seed % 2
+    period = [0.0 if late else 0.3] * (every - 1) + [8.0 * every]
+    counts = rng.poisson([8] * 60 * late + period * rng.integers(3, 7) + period[:-2])
+    result = srgm.analyse(daily(counts), srgm.Goals(intensity=6), models=TWO)
+    assert result.verdict != "go" and "in batches" in result.answer[3]
+    assert 5 < result.future.intensity().estimate < 11
+
+
+def test_a_relapse_after_a_quiet_spell_is_not_growth():
+    counts = [30, 24, 18, 12, 8, 5, 3, 1] + [0] * 20
+    costs = srgm.Goals(costs=srgm.CostModel(100, 1, 0.1, 1000, 0.1))
+    calm, relapse = (srgm.analyse(weekly(counts + end), costs) for end in ([0, 0], [4, 5]))
+    assert (calm.verdict, relapse.verdict) == ("go", "undecided")
+    assert "recent" in relapse.headline and "recent" not in calm.headline

@@ -64,7 +64,7 @@ def test_the_export_is_used_whole(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("more", "verdict"), [([], "go"), (["--target-intensity", 9], "undecided")]
+    ("more", "verdict"), [([], "go"), (["--target-intensity", 0.1], "undecided")]
 )
 def test_a_backlog_is_judged_with_too_few_failures(run, tmp_path, more, verdict):
     log = "Created,Priority,Resolved\n2024-01-02,Blocker,2024-01-05\n2024-01-20,Minor,\n"
@@ -99,3 +99,46 @@ def test_what_analyse_cannot_use_is_named():
         srgm.analyse(export.data, backlog=8)
     with pytest.raises(srgm.DataError, match="not after the end"):
         srgm.analyse(export.data, until="2025-01-01")
+
+
+HIDING = """Created,Priority,Status,Affects Version/s
+2024-01-02,Major,Closed,2.0
+2024-01-09,Minor,Open,2.0
+2024-01-12,Blocker,Open,{}
+2024-01-20,Major,Closed,2.0
+"""
+
+
+@pytest.mark.parametrize(
+    ("version", "where", "verdict", "reason"),
+    [
+        ("2.0", "Priority=Major,Minor", "undecided", "leaves out 1 open report"),
+        ("2.0", "Status=Closed", "undecided", "leaves out 1 open report"),
+        ("", "Affects Version/s=2.0", "undecided", "leaves out 1 open report"),
+        ("3.0", "Affects Version/s=2.0", "go", "that you left out have 1 open blocker."),
+        ("2.0", "Priority!=Minor", "no-go", "1 blocker is still open"),
+    ],
+)
+def test_choosing_rows_hides_no_blocker(run, tmp_path, version, where, verdict, reason):
+    (path := tmp_path / "log.csv").write_text(HIDING.format(version))
+    answer = strict(run("fit", path, "--where", where, "--no-open-blocker", "--json", *QUICK)[1])
+    assert answer["verdict"] == verdict and reason in answer["reason"]
+
+
+@pytest.mark.parametrize("failures", [0, 1, 2])
+@pytest.mark.parametrize(("target", "verdict"), [(1, "go"), (0.02, "undecided")])
+def test_the_best_logs_get_a_verdict(run, tmp_path, failures, target, verdict):
+    rows = [f"{week},{int(week <= failures)}" for week in range(1, 64)]
+    (path := tmp_path / "log.csv").write_text("\n".join(["Week,Bugs", *rows]))
+    status, out, _ = run("fit", path, "--target-intensity", target)
+    assert status == 0 and out.startswith(f"Verdict: {verdict}.")
+    assert ("With so few failures" in out.replace("\n", " ")) == (verdict == "go")
+    assert run("fit", path)[0] == 2
+
+
+def test_constant_effort_gets_an_answer_unless_its_model_is_needed(run, tmp_path):
+    rows = [f"{week},{count},5" for week, count in enumerate(FALLING, start=1)]
+    (path := tmp_path / "log.csv").write_text("\n".join(["Week,Bugs,Testers", *rows]))
+    status, out, _ = run("fit", path, "--effort", "Testers", *QUICK)
+    assert status == 0 and "No model of the effort was fitted" in out
+    assert run("fit", path, "--effort", "Testers", "--budget", 3, *QUICK)[0] == 2

@@ -13,6 +13,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib.assessment.trend import RECENT
+from srgmlib.decisions.silence import Silence
 from srgmlib.reporting import answer, words
 from tests.test_advice import FALLING, TWO, dated, weekly
 
@@ -25,7 +26,7 @@ ROWS = {
     "remaining faults": (14, 3, 90),
     "current intensity": (2.5, 1.5, 4.5),
     "MTBF": (0.4, 0.2, 0.7),
-    "mission reliability": (0.6, 0.3, 0.8),
+    "mission reliability": (0.6, 0.55, 0.8),
 }
 
 
@@ -55,7 +56,13 @@ def found(rows=(), **changes):
     rows = dict(rows)
     targets = (0.5, RATE), (0.9, CHANCE), (COSTS, CHEAPEST)
     goals = srgm.Goals(2, *(value if row in rows else None for value, row in targets))
-    usual = {"goals": goals, "outlook": table(rows), "trends": trends(), "forecast": ahead()}
+    usual = {
+        "_silence": None,
+        "goals": goals,
+        "outlook": table(rows),
+        "trends": trends(),
+        "forecast": ahead(),
+    }
     return replace(base(), **usual | {"holdout": {"covered": True}} | changes)
 
 
@@ -183,7 +190,7 @@ NOT_READY = (
     "At your costs, more testing is not expected to remove enough risk to pay for itself. That "
     "does not make the software ready."
 )
-RISKY = {"mission reliability": (0.5, 0.3, 0.8)}
+RISKY = {"mission reliability": (0.6, 0.5, 0.8)}
 
 
 @pytest.mark.parametrize(
@@ -203,7 +210,7 @@ RISKY = {"mission reliability": (0.5, 0.3, 0.8)}
             "go",
             "now is the cheapest time",
         ),
-        ({CHEAPEST: (0, 0, 9)} | RISKY, trends(), NOT_READY, "undecided", "more likely than not"),
+        ({CHEAPEST: (0, 0, 9)} | RISKY, trends(), NOT_READY, "undecided", "fail than not"),
         ({CHEAPEST: (0, 0, 9)}, FLAT, NOT_READY, "undecided", "costs cannot say"),
         (
             {CHEAPEST: (INF, 0, INF)},
@@ -216,7 +223,7 @@ RISKY = {"mission reliability": (0.5, 0.3, 0.8)}
 )
 def test_the_costs(rows, tests, text, verdict, reason):
     result = found(rows, trends=tests)
-    assert result.answer[2].split(". ", 1)[1] == text
+    assert result.answer[2] == f"{NOW} {text}"
     assert result.verdict == verdict and reason in result.reason
 
 
@@ -226,6 +233,22 @@ USUAL = (
 )
 ROUGH = " So far ahead of the data, the figures are rough guides only."
 WHO = " The trend and the forecast "
+
+
+BY_EFFORT = (
+    f"{WHO}count failures against effort. A rate is what the average effort would find, or the "
+    "latest if that is more."
+)
+
+
+def silence(rate=0.0, chance=1.0):
+    """Two quiet weeks, before which these were the best guesses."""
+    before = SimpleNamespace(
+        data=weekly(FALLING),
+        intensity=lambda: srgm.Interval(rate, 0, INF),
+        reliability=lambda mission: srgm.Interval(chance, 0, 1),
+    )
+    return Silence(2, before)
 
 
 def noted(*notes):
@@ -244,7 +267,7 @@ def noted(*notes):
         ({"rows": {RATE: (24, 1, 99)}}, ROUGH),
         (
             {"trends": FLAT},
-            " Any decline in the forecast comes from other projects, not from this data.",
+            " The forecast allows for a fall, as most projects have one, but this log shows none.",
         ),
         (
             {"future": SimpleNamespace(earlier=["1.0", "2.0"])},
@@ -260,7 +283,17 @@ def noted(*notes):
         ),
         (
             {"data": weekly(FALLING, testers=[3] * 12)},
-            f"{WHO}count failures against the effort in testers, at 3 of it in each week.",
+            BY_EFFORT,
+        ),
+        (
+            {"data": weekly(FALLING, testers=[3] * 12, hours=FALLING)},
+            f"{BY_EFFORT} Of your columns they use the most cautious, hours.",
+        ),
+        ({"_silence": silence(rate=5)}, ""),
+        (
+            {"_silence": silence(rate=5.1)},
+            " Take care: much rests on the last 2 weeks without a failure. If that was a holiday, "
+            "or reports are yet to be filed, end the log before it.",
         ),
         (
             {"data": weekly([0, 0, 0, 9] * 3)},
@@ -296,6 +329,7 @@ def test_a_named_model_is_named(phi, more):
         "only by fixes. The trend and the verdict, but not the model, leave out a wait of 4 weeks "
         "at the start."
     )
+    assert result.answer[2] == f"What follows is by the {result.fit.model} model alone. {NOW}"
 
 
 @pytest.mark.parametrize(
@@ -318,7 +352,7 @@ def test_a_chance_is_never_certain(chance, text):
 MET, UNKNOWN, MISSED = (0, 0, 0), (0, 0, 9), (5, 1, 9)
 BY_RATE = "The target of 0.5 per week {}: the failure rate is about 2.5 (1.5 to 4.5)."
 BY_CHANCE = (
-    "The target reliability of 90% {}: the chance of 2 weeks without a failure is 60% (30% to 80%)."
+    "The target reliability of 90% {}: the chance of 2 weeks without a failure is 60% (55% to 80%)."
 )
 
 
@@ -366,8 +400,8 @@ def backlog(*still_open):
 @pytest.mark.parametrize(
     ("still_open", "verdict", "reason"),
     [
-        ([], "go", "No blocker is open."),
-        (["Minor"], "go", "No blocker is open."),
+        ([], "go", "No blocker is open (Blocker)."),
+        (["Minor"], "go", "No blocker is open (Blocker)."),
         (["Blocker", None], "no-go", "1 blocker is still open (Blocker)."),
         (["Blocker"] * 2, "no-go", "2 blockers are still open (Blocker)."),
         (
@@ -395,7 +429,7 @@ def test_severities_of_unknown_rank_give_no_go_ahead():
     [
         ({"backlog": backlog("Minor"), "data": noted("Read it.")}, ""),
         ({"trends": trends("decay")}, " But failures are becoming more frequent."),
-        ({"backlog": backlog("Blocker")}, " Your goals ignore the open blockers, which number 1."),
+        ({"backlog": backlog("Blocker")}, " Your goals ignore 1 open blocker."),
         (
             {"data": noted("Check: it.")},
             " This rests on a reading of the file that needs checking.",
@@ -415,3 +449,50 @@ def test_the_demonstration(objective, verdict, text):
     chart = srgm.demonstrate(weekly([0, 9] if objective == 1 else [0, 0]), objective)
     result = found(_chart=chart)
     assert result.verdict == verdict and f"demonstration {text}" in result.reason
+
+
+@pytest.mark.parametrize(("lower", "verdict"), [(1, "go"), (1.1, "undecided")])
+@pytest.mark.parametrize("late", [0, 9])
+def test_an_acceptance_must_still_stand(lower, verdict, late):
+    chart = srgm.demonstrate(weekly([0, 0, 0, late]), 1)
+    result = found({"current intensity": (2, lower, 3)}, _chart=chart)
+    assert (chart.decision, result.verdict) == ("accept", "undecided" if late else verdict)
+    assert ("later failures" in result.reason) == (result.verdict == "undecided")
+
+
+def test_the_costs_give_no_go_ahead_on_a_hint_of_a_rise():
+    assert found({CHEAPEST: MET}, trends=trends("growth", "decay")).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("row", "name", "in_reach", "out_of_reach"),
+    [
+        (RATE, "failure rate", silence(0.5, 0), silence(0.51, 1)),
+        (CHANCE, "reliability", silence(9, 0.9), silence(0, 0.89)),
+        (CHEAPEST, "costs", silence(9, 0.5), silence(0, 0.49)),
+    ],
+)
+def test_a_short_silence_alone_meets_no_goal(row, name, in_reach, out_of_reach):
+    sure, unsure = (found({row: MET}, _silence=one) for one in (in_reach, out_of_reach))
+    assert (sure.verdict, unsure.verdict) == ("go", "undecided")
+    assert unsure.reason.startswith(
+        f"The goal for the {name} is not confirmed: it rests on 2 weeks"
+    )
+    if row != CHEAPEST:
+        assert unsure.answer[2] == sure.answer[2][:-1] + ", if testing went on to the end."
+    assert found({row: MISSED}, _silence=out_of_reach).verdict == "no-go"
+
+
+def test_effort_is_named_where_it_is_used():
+    data = weekly(FALLING, testers=[3] * 12)
+    result = found(data=data)
+    assert result.headline == f"{GROWTH} That is for each unit of effort (testers)."
+    assert "3 weeks, with an effort of 3 in each week, expect" in result.answer[1]
+    assert found(data=data, future=None).answer[1] == found().answer[1]
+
+
+def test_a_certain_chance_has_no_range():
+    sure = {"mission reliability": (0.9999, 0.9995, 1), CHANCE: MET}
+    nearly = {"mission reliability": (0.998, 0.998, 0.9982), CHANCE: MET}
+    assert found(sure).reason.endswith("failure is above 99.9%.")
+    assert found(nearly).reason.endswith("failure is 99.8%.")

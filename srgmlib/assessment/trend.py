@@ -143,7 +143,8 @@ def recent_test(data: Failures, significance: float = 0.05) -> Trend:
         z = np.sign(late - expected) * np.sqrt(2 * max(deviance, 0.0))
         spread = about_a_smooth_rate(ends, counts, np.arange(len(ends)) >= cut)
         tries.append((_allowing(z, spread), z, spread))
-    p, z, spread = min(tries)
+    rises = [one for one in tries if one[1] > 0 and 2 * len(_WINDOWS) * one[0] < significance]
+    p, z, spread = min(rises or tries)  # a fall over a wider window must not hide a relapse
     return _scaled(RECENT, z, spread, len(_WINDOWS) * p, significance)
 
 

@@ -37,8 +37,17 @@ def check(options: argparse.Namespace) -> None:
             raise ValueError(f"--{name.replace('_', '-')} needs --effort, to name the columns.")
 
 
-def analyse(data: srgm.FailureCounts, options: argparse.Namespace) -> tuple[dict, Section]:
-    """The results for JSON, and for people."""
+def analyse(data: srgm.FailureCounts, options: argparse.Namespace) -> tuple[dict | None, Section]:
+    """The results for JSON, and for people. Unless an option needs the model, it may fail."""
+    try:
+        return _modelled(data, options)
+    except srgm.DataError as error:
+        if any(getattr(options, name) is not None for name in _NEEDS_EFFORT):
+            raise
+        return None, Section("Test effort", [f"No model of the effort was fitted. {error}"])
+
+
+def _modelled(data: srgm.FailureCounts, options: argparse.Namespace) -> tuple[dict, Section]:
     model, level = options.effort_model or "logit", options.level
     fit = srgm.fit_covariates(data, data.effort, model)
     if fit.dispersion is None:

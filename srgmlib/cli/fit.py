@@ -14,7 +14,7 @@ from srgmlib.reading.options import DATE_ORDERS, HIDDEN, KINDS, ROLES
 from srgmlib.reporting.evidence import Section, backlog_section
 from srgmlib.reporting.records import json_safe
 from srgmlib.reporting.text import report_text, section_text
-from srgmlib.reporting.verdict import judge_facts
+from srgmlib.reporting.verdict import Verdict, judge_few
 
 SUMMARY = "Analyse a failure log: a verdict on your goals, the trend, and what to expect."
 EXAMPLES = """examples:
@@ -166,10 +166,9 @@ def _read(options: argparse.Namespace) -> srgm.Export:
 
 
 def _without_forecast(
-    export: srgm.Export, goals: srgm.Goals, chart: srgm.Demonstration | None, cause: str
+    export: srgm.Export, verdict: Verdict, cause: str
 ) -> tuple[dict, list[str], list[Section]]:
-    """A demonstration or a backlog can be judged with hardly a failure."""
-    data, backlog, verdict = export.data, export.backlog, judge_facts(goals, export.backlog, chart)
+    data, backlog = export.data, export.backlog
     answer: dict = verdict.to_dict() | {
         "headline": cause,
         "failures": data.n,
@@ -205,9 +204,13 @@ def run(options: argparse.Namespace) -> int:
         result = replace(result, _chart=chart)
         answer, opening, text = result.to_dict(), list[str](), [str(result)]
     except srgm.DataError as error:
-        if not (chart or goals.no_open_blocker):
+        if not (chart or data.n < 3 or goals.no_open_blocker):
             raise
-        answer, opening, extra = _without_forecast(export, goals, chart, str(error))
+        # A goal, unlike a model, can be judged with hardly a failure.
+        verdict = judge_few(data, goals, export.backlog, chart, options.level)
+        if verdict.word is None:
+            raise
+        answer, opening, extra = _without_forecast(export, verdict, str(error))
         text = [report_text(opening, [Section("Data", list(data.notes))])]
     if options.effort:
         assert isinstance(data, srgm.FailureCounts)

@@ -12,6 +12,7 @@ from srgmlib.assessment.validation import holdout, score
 from srgmlib.clustering import Dispersion, dispersion
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.outlook import Goals, calibrated_outlook, single_outlook, without_dates
+from srgmlib.decisions.silence import Silence, short_silence
 from srgmlib.estimation.comparison import fit_all, rank
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.result import Fit
@@ -46,6 +47,7 @@ class Findings:
     _planned: bool = False  # whether the user chose the end of the forecast
     _tracked: pd.DataFrame | None = None  # tracking's outlook, if `outlook` is one model's
     _chart: Demonstration | None = None
+    _silence: Silence | None = None
 
     @property
     def _growing(self) -> bool:
@@ -128,6 +130,7 @@ def find(
         future if tracking else None,
         backlog,
         earlier,
+        _silence=short_silence(data),
         _planned=until is not None,
         _tracked=None if tracking else tracked,
     )

@@ -131,6 +131,8 @@ class Backlog:
     #: For a dated log, the moment of time 0 and the length of one unit of time.
     calendar: tuple[datetime.datetime, datetime.timedelta] | None = None
     _from_totals = False
+    _hidden = 0  # open reports that may block, left out by their status or grade, or for a blank
+    _elsewhere = 0  # open blockers of another release, product or kind of report
 
     def __init__(
         self,

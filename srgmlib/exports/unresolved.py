@@ -1,5 +1,6 @@
 """The backlog of a log that dates each report, with the doubts that go with it."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,8 +14,11 @@ from srgmlib.exports.rows import Rows
 from srgmlib.exports.severity import Severities
 from srgmlib.failures import DataError
 from srgmlib.reading import dates
+from srgmlib.reading.headers import words
 from srgmlib.reading.options import option, quote
+from srgmlib.reading.table import Column
 
+_STANDING = re.compile(r"severity|priority|status|state|resolution|resolved|closed")
 _LONG = 90  # days
 _MANY = 10  # reports, which are unlikely to be all open by chance
 
@@ -74,6 +78,16 @@ def _on_severity(
             )
 
 
+def _elsewhere(rows: Rows, graded: Column | None) -> Array:
+    """The rows that `where` places outside the release. A status, a grade or a blank does not."""
+    found = np.zeros(len(rows.days), bool)
+    for one in rows.options.conditions:
+        column = rows.reports.table.find(one.column)[0]
+        if column is not graded and not _STANDING.search(words(column.name)):
+            found |= ~rows.reports.passes[one] & np.array([bool(cell) for cell in column.cells])
+    return found
+
+
 def backlog_of(
     rows: Rows,
     resolution: Resolution,
@@ -114,7 +128,13 @@ def backlog_of(
         rule = grades.blocking(graded[0].names, blockers)  # of the whole file, which shows more
         if any(graded[0].names[chosen]):
             backlog._count_blockers(rule)
-        notes += _on_severity(
-            backlog, rule, graded, chosen & (~resolution.closed | (resolved > end))
-        )
+        still_open, first = ~resolution.closed | (resolved > end), graded[0]
+        notes += _on_severity(backlog, rule, graded, chosen & still_open)
+        left_out, elsewhere = rows.eligible & ~chosen & still_open, _elsewhere(rows, first.column)
+        may_block = first.among([*rule.names, *rule.doubtful, ""])
+        backlog._hidden = int(np.count_nonzero(left_out & may_block & ~elsewhere))
+        backlog._elsewhere = int(np.count_nonzero(left_out & first.among(rule.names) & elsewhere))
+    else:
+        left_out = rows.eligible & ~chosen & (~resolution.closed | (resolved > end))
+        backlog._hidden = int(np.count_nonzero(left_out & ~_elsewhere(rows, None)))
     return backlog

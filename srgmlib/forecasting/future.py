@@ -71,7 +71,8 @@ class Future:
     def __init__(self, data: Failures, settings: Settings, earlier: Releases = ()):
         check_failures(data)
         evidence = exposure(data).data
-        scale = last_failure(evidence)
+        # One or two failures are no trend, so they do not set the scale on which the rate moves.
+        scale = last_failure(evidence) if evidence.n > 2 else evidence.end
         ends, counts = periods(evidence.until(scale))
         state = follow(ends, counts, evidence.end / scale, settings)
         others = usable(evidence.end, by_name(data, earlier))

@@ -67,7 +67,7 @@ class Settings:
     start: float = 10.0  # its further standard deviation at the start of testing
     surprise: float = 0.3  # a further random walk that only the future has
     surge: float = 0.1  # the chance that a rate which has not fallen has its main wave ahead
-    wave: float = 50.0  # the usual number of failures in that wave, per length of the log
+    wave: float = 87.0  # the usual number of failures in that wave, per length of the log
     stray: float = 0.1  # the rate of stray failures, which no curve accounts for
 
     @cached_property

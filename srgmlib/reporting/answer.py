@@ -5,19 +5,20 @@ import math
 from srgmlib._text import number
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.findings import Findings
+from srgmlib.decisions.silence import rests_on
 from srgmlib.exposure import Exposure, exposure
-from srgmlib.failures import Failures
-from srgmlib.reporting.words import percent, span, whole
+from srgmlib.failures import FailureCounts, Failures
+from srgmlib.reporting.words import counted, percent, span, whole
 
 _IN_SIGHT = 2  # further lengths of the test, beyond which a date would be false precision
 
 
-def _later(data: Failures, further: float) -> str:
+def _later(data: Failures, further: float, when: str = "around") -> str:
     date = data.date(data.end + further)
-    return f"another {span(data, further)}" + (f" (until {date})" if date else "")
+    return f"another {span(data, further)}" + (f" ({when} {date})" if date else "")
 
 
-def headline(found: Findings) -> str:
+def _trend(found: Findings) -> str:
     lead, other = found.trends[:2]
     if lead.test == RECENT and lead.verdict == "decay":
         before = "fell earlier, but have" if other.verdict == "growth" else "have"
@@ -39,6 +40,11 @@ def headline(found: Findings) -> str:
     return "No reliability growth is evident: the data is consistent with a constant rate."
 
 
+def headline(found: Findings) -> str:
+    effort = exposure(found.data).effort
+    return _trend(found) + f" That is for each unit of effort ({effort})." * bool(effort)
+
+
 def _between(lower: float, upper: float) -> str:
     if math.isinf(upper):
         return f"at least {whole(lower)}, with no upper limit"
@@ -47,18 +53,20 @@ def _between(lower: float, upper: float) -> str:
 
 def _expectation(found: Findings) -> str:
     data, forecast = found.data, found.forecast
-    noun = "failure" if forecast.median == 1 else "failures"
+    clock, each = exposure(data), span(data, 1).removeprefix("1 ")
+    pace = f", with an effort of {number(clock.pace, 3)} in each {each}"
     text = (
-        f"If testing goes on for {_later(data, forecast.until - data.end)}, expect about "
-        f"{whole(forecast.median)} more {noun} ({forecast.level:.0%} range: "
+        f"If testing goes on for {_later(data, forecast.until - data.end, 'until')}"
+        f"{pace * bool(clock.effort and found.future)}, expect about "
+        f"{counted(forecast.median, 'more failure')} ({forecast.level:.0%} range: "
         f"{_between(forecast.lower, forecast.upper)}). "
     )
     left = found.outlook.loc["remaining faults"]
     if math.isinf(left.upper) or not found._growing:
         return text + "The data puts no upper limit on the faults that remain."
     return text + (
-        f"If the decline lasts, testing of this kind has about {whole(left.estimate)} faults left "
-        f"to find ({_between(left.lower, left.upper)})."
+        f"If the decline lasts, testing of this kind has about {counted(left.estimate, 'fault')} "
+        f"left to find ({_between(left.lower, left.upper)})."
     )
 
 
@@ -72,10 +80,11 @@ def _in_time(found: Findings, row: str) -> str:
     return f"That is {'' if time.lower > left else 'probably '}too late for {planned}."
 
 
-def _goal(found: Findings, what: str, row: str) -> str:
-    data, time = found.data, found.outlook.loc[row]
+def _goal(found: Findings, what: str, goal: str) -> str:
+    data, time = found.data, found.outlook.loc[row := f"time to target {goal}"]
+    condition = ", if testing went on to the end" * rests_on(found._silence, found.goals, goal)
     if time.upper == 0:
-        return f"The target {what} is met."
+        return f"The target {what} is met{condition}."
     if time.estimate == 0:
         return f"The target {what} is probably met, but the data cannot confirm it."
     state = f"The target {what} is {'not' if time.lower > 0 else 'probably not'} met"
@@ -94,7 +103,7 @@ def _cheapest(found: Findings) -> str:
         return "With no growth in evidence, there is no date for the cheapest release."
     if further > 0:
         return f"The expected cost is least after {_later(found.data, further)}."
-    if found._growing and found.outlook.loc["mission reliability", "estimate"] > 0.5:
+    if found._growing and found.outlook.loc["mission reliability", "lower"] > 0.5:
         return "At your costs, more testing is expected to cost more than it saves."
     return (
         "At your costs, more testing is not expected to remove enough risk to pay for itself. "
@@ -106,12 +115,14 @@ def _goals(found: Findings) -> str:
     data, goals, table = found.data, found.goals, found.outlook
     chance = percent(table.loc["mission reliability", "estimate"])
     parts = [f"The chance of {span(data, goals._mission(data))} without a failure is now {chance}."]
+    if not found.future:
+        parts.insert(0, f"What follows is by the {found.fit.model} model alone.")
     if goals.reliability:
         what = f"reliability of {goals.reliability * 100:g}%"
-        parts.append(_goal(found, what, "time to target reliability"))
+        parts.append(_goal(found, what, "reliability"))
     if goals.intensity:
         what = f"failure rate of {number(goals.intensity, 3)}"
-        parts.append(_goal(found, what, "time to target intensity"))
+        parts.append(_goal(found, what, "intensity"))
     if goals.costs:
         parts.append(_cheapest(found))
     if found.backlog and found.backlog.open:
@@ -128,8 +139,12 @@ def _clock(data: Failures, clock: Exposure, tracking: bool) -> list[str]:
     )
     parts = []
     if clock.effort:
-        pace = f"{number(clock.pace, 3)} of it in each {span(data, 1).removeprefix('1 ')}"
-        parts.append(f"{who} count failures against the effort in {clock.effort}, at {pace}.")
+        parts.append(
+            f"{who} count failures against effort. A rate is what the average effort would find, "
+            "or the latest if that is more."
+        )
+        if isinstance(data, FailureCounts) and data.effort is not None and data.effort.shape[1] > 1:
+            parts.append(f"Of your columns they use the most cautious, {clock.effort}.")
     if clock.rhythm:
         parts.append(
             f"Reports come in batches, about {span(data, clock.rhythm)} apart. {who} spread each "
@@ -160,9 +175,17 @@ def _trust(found: Findings) -> str:
     if found.future and found.future.earlier:
         parts.append(f"The forecast draws on earlier releases: {', '.join(found.future.earlier)}.")
     elif found.future and not found._growing:
-        parts.append("Any decline in the forecast comes from other projects, not from this data.")
+        parts.append(
+            "The forecast allows for a fall, as most projects have one, but this log shows none."
+        )
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
         parts.append("So far ahead of the data, the figures are rough guides only.")
+    rate = (found.outlook if found._tracked is None else found._tracked).loc["current intensity"]
+    if found._silence and rate.estimate < found._silence.before.intensity().estimate / 2:
+        parts.append(
+            f"Take care: much rests on the last {span(data, found._silence.length)} without a "
+            "failure. If that was a holiday, or reports are yet to be filed, end the log before it."
+        )
     if found.holdout and not found.holdout["covered"]:
         parts.append("Take care: the same method would have missed the last part of this test.")
     return " ".join(parts)

@@ -9,7 +9,7 @@ from srgmlib._text import number
 from srgmlib.decisions.findings import Findings
 from srgmlib.exports.backlog import Backlog
 from srgmlib.forecasting.strategies import STRATEGIES
-from srgmlib.reporting.words import span, whole
+from srgmlib.reporting.words import counted, span, whole
 
 _SHOWN = 5
 
@@ -48,7 +48,7 @@ def _outlook(found: Findings) -> Section:
     if held := found.holdout:
         when = data.date(held["origin"]) or f"time {number(held['origin'])}"
         notes.append(
-            f"From the data up to {when}, it expected {whole(held['expected'])} more failures "
+            f"From the data up to {when}, it expected {counted(held['expected'], 'more failure')} "
             f"({whole(held['lower'])} to {whole(held['upper'])}), and {held['observed']} came."
         )
     return Section(f"Forecast, with {found.forecast.level:.0%} intervals", notes, table)

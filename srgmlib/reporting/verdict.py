@@ -11,13 +11,17 @@ import pandas as pd
 from srgmlib._text import number
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.findings import Findings
-from srgmlib.decisions.outlook import Goals
+from srgmlib.decisions.outlook import Goals, calibrated_outlook
+from srgmlib.decisions.silence import Silence, rests_on, short_silence
 from srgmlib.exports.backlog import Backlog
-from srgmlib.reporting.words import percent, rate, span
+from srgmlib.failures import Failures
+from srgmlib.forecasting.future import track
+from srgmlib.reporting.words import counted, percent, rate, span
 
 #: The states of a goal from best to worst, each with the verdict that it gives as the worst.
 _VERDICTS = {"met": "go", "unknown": "undecided", "missed": "no-go"}
 _WORDS = {"met": "is met", "unknown": "is not confirmed", "missed": "is missed"}
+_NAMES = {"intensity": "failure rate", "reliability": "reliability", "costs": "costs"}
 _ORDER = list(_VERDICTS)
 
 
@@ -58,97 +62,138 @@ def _state(time: pd.Series) -> str:
     return "met" if time.upper == 0 else "missed" if time.lower > 0 else "unknown"
 
 
-def _intensity(found: Findings, table: pd.DataFrame) -> Standing:
+def _intensity(data: Failures, goals: Goals, table: pd.DataFrame) -> Standing:
     state, now = _state(table.loc["time to target intensity"]), table.loc["current intensity"]
     reason = (
-        f"The target of {rate(found.data, found.goals.intensity or 0)} {_WORDS[state]}: the "
-        f"failure rate is about {number(now.estimate, 3)} ({number(now.lower, 3)} to "
-        f"{number(now.upper, 3)})."
+        f"The target of {rate(data, goals.intensity or 0)} {_WORDS[state]}: the failure rate is "
+        f"about {number(now.estimate, 3)} ({number(now.lower, 3)} to {number(now.upper, 3)})."
     )
     return Standing("intensity", state, reason)
 
 
-def _reliability(found: Findings, table: pd.DataFrame) -> Standing:
+def _reliability(data: Failures, goals: Goals, table: pd.DataFrame) -> Standing:
     state, now = _state(table.loc["time to target reliability"]), table.loc["mission reliability"]
+    chance = percent(now.estimate)
     limits = " to ".join(dict.fromkeys([percent(now.lower), percent(now.upper)]))
     reason = (
-        f"The target reliability of {(found.goals.reliability or 0) * 100:g}% {_WORDS[state]}: the "
-        f"chance of {span(found.data, found.goals._mission(found.data))} without a failure is "
-        f"{percent(now.estimate)}" + f" ({limits})" * (limits != percent(now.estimate)) + "."
+        f"The target reliability of {(goals.reliability or 0) * 100:g}% {_WORDS[state]}: the "
+        f"chance of {span(data, goals._mission(data))} without a failure is {chance}"
     )
-    return Standing("reliability", state, reason)
+    return Standing("reliability", state, reason + f" ({limits})" * (limits != chance) + ".")
 
 
-def _costs(found: Findings, table: pd.DataFrame) -> Standing:
-    if not found._growing:
-        reason = "With no growth in evidence, the costs cannot say when to release."
+def _costs(steady_growth: bool, table: pd.DataFrame) -> Standing:
+    if not steady_growth:
+        reason = "With no steady growth in evidence, the costs cannot say when to release."
         return Standing("costs", "unknown", reason)
     if table.loc["time to cheapest release", "estimate"] > 0:
         return Standing("costs", "missed", "At your costs, it is cheaper to go on testing.")
-    if table.loc["mission reliability", "estimate"] > 0.5:
+    if table.loc["mission reliability", "lower"] > 0.5:
         return Standing("costs", "met", "At your costs, now is the cheapest time to release.")
-    reason = "More testing would not pay, but a failure during the mission is more likely than not."
+    reason = "More testing would not pay, but the mission may be more likely to fail than not."
     return Standing("costs", "unknown", reason)
+
+
+def _targets(data: Failures, goals: Goals, table: pd.DataFrame, growth: bool) -> list[Standing]:
+    rules = (goals.intensity, _intensity), (goals.reliability, _reliability)
+    standings = [rule(data, goals, table) for goal, rule in rules if goal]
+    return standings + ([_costs(growth, table)] if goals.costs else [])
+
+
+def _beyond_a_pause(one: Standing, data: Failures, goals: Goals, silence: Silence) -> Standing:
+    if one.state != "met" or not rests_on(silence, goals, one.goal):
+        return one
+    reason = (
+        f"The goal for the {_NAMES[one.goal]} is not confirmed: it rests on "
+        f"{span(data, silence.length)} without a failure, and a pause in testing or in reporting "
+        "would look the same."
+    )
+    return Standing(one.goal, "unknown", reason)
 
 
 def _forecast(found: Findings) -> list[Standing]:
     """A named model is too sure of itself to be taken alone, so tracking must agree with it."""
-    standings = []
-    for goal, judged in (
-        (found.goals.intensity, _intensity),
-        (found.goals.reliability, _reliability),
-        (found.goals.costs, _costs),
-    ):
-        if goal:
-            own = judged(found, found.outlook)
-            other = own if found._tracked is None else judged(found, found._tracked)
-            if _ORDER.index(other.state) > _ORDER.index(own.state):
-                aside = f" That is by tracking, which does not assume the {found.fit.model} model."
-                own = other._replace(reason=other.reason + aside)
-            standings.append(own)
+    data, goals = found.data, found.goals
+    growth = found._growing and found.trends[1].verdict != "decay"
+    standings = _targets(data, goals, found.outlook, growth)
+    if found._tracked is not None:
+        aside = f" That is by tracking, which does not assume the {found.fit.model} model."
+        for i, other in enumerate(_targets(data, goals, found._tracked, growth)):
+            if _ORDER.index(other.state) > _ORDER.index(standings[i].state):
+                standings[i] = other._replace(reason=other.reason + aside)
+    if found._silence:
+        standings = [_beyond_a_pause(one, data, goals, found._silence) for one in standings]
     return standings
 
 
 def _blockers(backlog: Backlog) -> Standing:
+    names = f" ({', '.join(backlog.blocking)})" * bool(backlog.blocking)
     if count := backlog.blockers:
-        names = ", ".join(backlog.blocking)
-        reason = f"{count} {'blocker is' if count == 1 else 'blockers are'} still open ({names})."
+        reason = f"{count} {'blocker is' if count == 1 else 'blockers are'} still open{names}."
         return Standing("blockers", "missed", reason)
-    if backlog.unrated or (backlog.open and backlog.blockers is None):
-        doubt = "have no severity" if backlog.unrated else "have a severity that may block"
-        reason = f"It is not known whether a blocker is open: some open reports {doubt}."
-        return Standing("blockers", "unknown", reason)
-    return Standing("blockers", "met", "No blocker is open.")
+    if backlog._hidden:
+        doubt = (
+            f"the choice of rows leaves out {counted(backlog._hidden, 'open report')} that may be"
+        )
+    elif backlog.unrated:
+        doubt = "some open reports have no severity"
+    elif backlog.open and backlog.blockers is None:
+        doubt = "some open reports have a severity that may block"
+    else:
+        others = f" The rows that you left out have {counted(backlog._elsewhere, 'open blocker')}."
+        reason = f"No blocker is open{names}." + others * bool(backlog._elsewhere)
+        return Standing("blockers", "met", reason)
+    return Standing("blockers", "unknown", f"It is not known whether a blocker is open: {doubt}.")
 
 
-def _chart(chart: Demonstration) -> Standing:
-    state, words = {
-        "accept": ("met", "accepts"),
-        "reject": ("missed", "rejects"),
-        "continue": ("unknown", "needs more testing to judge"),
-    }[chart.decision]
-    objective = rate(chart.data, chart.objective)
-    return Standing("objective", state, f"The demonstration {words} the objective of {objective}.")
+def _chart(chart: Demonstration, table: pd.DataFrame) -> Standing:
+    """The chart stops at the first line that it reaches. The verdict looks at what came after."""
+    objective = f"the objective of {rate(chart.data, chart.objective)}"
+    if chart.decision == "reject":
+        reason = f"The demonstration rejects {objective}. It counts early failures like late ones."
+        return Standing("objective", "missed", reason)
+    if chart.decision == "continue":
+        reason = f"The demonstration needs more testing to judge {objective}."
+        return Standing("objective", "unknown", reason)
+    still = chart.data.end * chart.objective >= chart.accept_line(chart.data.n)
+    if still and table.loc["current intensity", "lower"] <= chart.objective:
+        return Standing("objective", "met", f"The demonstration accepts {objective}.")
+    reason = f"The demonstration accepted {objective}, but later failures put that in doubt."
+    return Standing("objective", "unknown", reason)
 
 
-def _facts(goals: Goals, backlog: Backlog | None, chart: Demonstration | None) -> list[Standing]:
+def _facts(
+    goals: Goals, backlog: Backlog | None, chart: Demonstration | None, table: pd.DataFrame
+) -> list[Standing]:
     blockers = [_blockers(backlog)] if backlog and goals.no_open_blocker else []
-    return blockers + ([_chart(chart)] if chart else [])
+    return blockers + ([_chart(chart, table)] if chart else [])
+
+
+def _cautions(data: Failures, goals: Goals, backlog: Backlog | None) -> str:
+    caution = ""
+    if backlog and backlog.blockers and not goals.no_open_blocker:
+        caution += f" Your goals ignore {counted(backlog.blockers, 'open blocker')}."
+    if any(note.startswith("Check: ") for note in data.notes):
+        caution += " This rests on a reading of the file that needs checking."
+    return caution
 
 
 def judge(found: Findings) -> Verdict:
-    standings = _forecast(found) + _facts(found.goals, found.backlog, found._chart)
+    table = found.outlook if found._tracked is None else found._tracked
+    standings = _forecast(found) + _facts(found.goals, found.backlog, found._chart, table)
     caution = " But failures are becoming more frequent." * (found.trends[0].verdict == "decay")
-    if found.backlog and found.backlog.blockers and not found.goals.no_open_blocker:
-        caution += f" Your goals ignore the open blockers, which number {found.backlog.blockers}."
-    if any(note.startswith("Check: ") for note in found.data.notes):
-        caution += " This rests on a reading of the file that needs checking."
-    return Verdict(standings, caution)
+    return Verdict(standings, caution + _cautions(found.data, found.goals, found.backlog))
 
 
-def judge_facts(goals: Goals, backlog: Backlog | None, chart: Demonstration | None) -> Verdict:
-    """The verdict on a log that is too short for a forecast."""
-    names = [name for name in ("intensity", "reliability", "costs") if getattr(goals, name)]
-    reason = "The goal for the {} needs a forecast, and the log is too short for one."
-    unknown = [Standing(name, "unknown", reason.format(name)) for name in names]
-    return Verdict(unknown + _facts(goals, backlog, chart))
+def judge_few(
+    data: Failures, goals: Goals, backlog: Backlog | None, chart: Demonstration | None, level: float
+) -> Verdict:
+    """The verdict on a log with too few failures for a model or a trend. Tracking needs none."""
+    future = track(data)
+    table = calibrated_outlook(future, future.predict(data.end, level), goals, [])
+    standings = _targets(data, goals, table, growth=False)
+    if silence := short_silence(data):
+        standings = [_beyond_a_pause(one, data, goals, silence) for one in standings]
+    caution = " With so few failures, make sure that testing went on all the time."
+    standings += _facts(goals, backlog, chart, table)
+    return Verdict(standings, caution + _cautions(data, goals, backlog))

@@ -10,6 +10,10 @@ def whole(count: float) -> str:
     return f"{count:,.0f}" if math.isfinite(count) else "no limit"
 
 
+def counted(count: float, noun: str) -> str:
+    return f"{whole(count)} {noun}{'s' * (whole(count) != '1')}"
+
+
 def span(data: Failures, length: float) -> str:
     """A length of time, with its unit."""
     text, unit = number(length, 3), data.unit or "time units"

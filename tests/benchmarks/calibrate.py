@@ -1,7 +1,8 @@
 """Derive the tracking forecast's constants. ``make calibrate`` rewrites their record.
 
 From the middle of a coarse grid, one constant at a time moves a step for as long as that lowers
-the loss: the score on the bundled series, plus a penalty for each promise that is broken.
+the loss: the score on the bundled series, plus a penalty for each promise that is broken. The size
+of a wave is not searched for. It is the geometric mean of the sizes of those series.
 """
 
 from dataclasses import asdict, replace
@@ -29,7 +30,6 @@ GRID = {
     "start": [0.0, 3.0, 10.0, 20.0, 40.0],
     "surprise": [0.0, 0.15, 0.3, 0.5, 0.8],
     "surge": [0.0, 0.05, 0.1, 0.2, 0.4],
-    "wave": [12.0, 25.0, 50.0, 100.0, 200.0],
     "stray": [0.01, 0.03, 0.1, 0.3, 1.0],
 }
 CURVES = {
@@ -109,7 +109,8 @@ def loss(settings):
 
 
 def main():
-    best = Settings(**{name: values[2] for name, values in GRID.items()})
+    wave = float(np.exp(np.log(study_series()["failures"]).mean()).round())
+    best = Settings(wave=wave, **{name: values[2] for name, values in GRID.items()})
     least, before = loss(best), None
     with Pool(2) as pool:
         while best != before:
