@@ -1,7 +1,8 @@
 """Failure data from files as people keep them.
 
 A source gives a grid of text. `layout` and `shapes` find the table in it, `selection` its rows,
-`roles` and `clocks` what its columns mean, and `series` builds the data.
+`roles` and `clocks` what its columns mean, and `series` or `calendar` builds the data.
+`advice` tries each option that a message would offer.
 """
 
 import os
@@ -9,6 +10,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,89 +20,86 @@ from srgmlib._types import Array
 from srgmlib.failures import DataError, Failures
 from srgmlib.models.logspace import quietly
 from srgmlib.reading import shapes
-from srgmlib.reading.calendar import Reports
-from srgmlib.reading.cautions import cautions
+from srgmlib.reading.advice import advise
+from srgmlib.reading.calendar import Calendar, Reports
+from srgmlib.reading.cautions import add_cautions
 from srgmlib.reading.cells import JOINT
 from srgmlib.reading.clocks import CLOCKS, complete
 from srgmlib.reading.layout import find_table
-from srgmlib.reading.options import Options, Question, option, quote
-from srgmlib.reading.roles import Roles, choose_data
+from srgmlib.reading.options import Notes, Options, Question, quote
+from srgmlib.reading.roles import TWIN, Roles, add_doubts, choose_data
 from srgmlib.reading.selection import Selection, select
-from srgmlib.reading.series import Builder
-from srgmlib.reading.sources import from_file
+from srgmlib.reading.series import Builder, describe
+from srgmlib.reading.sources import opened
 from srgmlib.reading.sources.grid import Grid
-from srgmlib.reading.sources.records import IN_MEMORY, from_frame
 from srgmlib.reading.stacks import check_one_series
-from srgmlib.reading.table import Column, Table
+from srgmlib.reading.table import Table, listed
 
-Reading = tuple[Failures, Reports | None]
+Reading = tuple[Failures, Notes, Reports | None]
 
 _EITHER_MARK = re.compile(rf"(?<![^{JOINT}])-?[1-9]\d{{0,2}}[.,]\d{{3}}(?![^{JOINT}])")
 
 
-def _roles(table: Table, options: Options) -> Roles:
+def _roles(table: Table, rows: Array, options: Options) -> tuple[Table, Array, Roles]:
+    """The part of the table with these rows, their places oldest first, and what it holds."""
+    table, places = replace(table, notes=[*table.notes]), np.flatnonzero(rows)
+    if shapes.is_newest_first(part := table.take(places)):
+        part = table.take(places := places[::-1])
+        table.notes.append("The newest row comes first, so the order was reversed.")
     try:
-        roles = complete(table, *choose_data(table, options), options)
+        roles = complete(part, *choose_data(part, options), options)
     except DataError:
-        check_one_series(table, options)  # which would be the truer cause
+        check_one_series(part, options)  # which would be the truer cause
         raise
-    if "dates" not in roles:
-        check_one_series(table, options)
-    return roles
+    if "dates" in roles:  # each row has a time of its own, so the whole table is at hand
+        part = table
+    else:
+        check_one_series(part, options)
+        size = shapes.filled(part, next(roles[kind] for kind in TWIN if kind in roles))
+        part, places = part.take(np.arange(size)), places[:size]
+    return part, places, {role: part.find(column.position)[0] for role, column in roles.items()}
 
 
-def _only(table: Table, rows: Array, options: Options, notes: list[str]) -> tuple[Table, Roles]:
-    part = shapes.in_order(table if rows.all() else table.take(np.flatnonzero(rows)), notes)
-    return part, _roles(part, options)
-
-
-def _from_reports(table: Table, dated: Column, rows: Selection, options: Options) -> Reading:
-    roles = {"dates": table.find(dated.position)[0]}
-    data, reports = Builder(table, roles, rows.keep, options).build(rows)
-    counted = table if rows.keep.all() else table.take(np.flatnonzero(rows.keep))
-    data.notes = (*cautions(counted, len(rows.keep)), *data.notes)
-    return data, reports
-
-
-def _series(table: Table, rows: Selection, options: Options, notes: list[str]) -> Reading:
-    """Rows that are left out leave their time behind, unless they are a series of their own."""
-    shared = (rows.series != rows.keep).any()
-    if shared:
-        said = ["The rows that were left out still count as time under test."]
-        roles: Roles = {}
-        with suppress(DataError):
-            whole, roles = _only(table, rows.series, options, said)
-        if "dates" in roles:
-            return _from_reports(table, roles["dates"], rows, options)
-        try:
-            if roles.keys() & {"gaps", "times", "lengths"} or (
-                "counts" in roles and roles.keys() & CLOCKS
-            ):
-                keep = np.isin(whole.lines, table.lines[rows.keep])
-                reading = Builder(whole, roles, keep, options).build(rows)
-                notes += said
-                return reading
-        except DataError:
-            if roles.keys() & {"gaps", "lengths"}:  # the time of every row is needed
-                raise
-    part, roles = _only(table, rows.keep, options, notes)
+def _build(table: Table, places: Array, roles: Roles, rows: Selection, options: Options) -> Reading:
+    data: Failures
+    describe(table, roles)
+    reports, timed = None, roles.keys() & {"gaps", "times"}
+    if options.effort and (timed or "dates" in roles):
+        raise DataError("Effort goes with counts in intervals, and each row here is a failure.")
     if "dates" in roles:
-        return _from_reports(table, roles["dates"], rows, options)
+        data, reports = Calendar(table, roles["dates"], rows.keep, options).failures(rows)
+    else:
+        keep, opens = rows.keep[places], int(rows.release[places].argmax())
+        builder = Builder(table, roles, keep, opens, options)
+        data = builder.times() if timed else builder.counts()
+        add_doubts(table, roles)
+        if not keep.all():
+            table.notes.append("The rows that were left out still count as time under test.")
+    if unused := [column for column in table.columns if column not in roles.values()]:
+        table.notes.append(f"Not used: {listed(unused, 30)}.")
+    return data, table.notes, reports
+
+
+def _chosen(table: Table, rows: Selection, options: Options) -> Reading:
+    """Rows that are left out leave their time behind, unless they are a series of their own."""
+    roles: Roles = {}
+    if shared := (rows.series != rows.keep).any():
+        try:
+            part, places, roles = _roles(table, rows.series, options)
+            clocked = "counts" in roles and roles.keys() & CLOCKS
+            if clocked or roles.keys() & {"dates", "gaps", "times", "lengths"}:
+                return _build(part, places, roles, rows, options)
+        except DataError:
+            if roles.keys() & {"dates", "gaps", "lengths"}:  # the time of every row is needed
+                raise
+    part, places, roles = _roles(table, rows.keep, options)
     clock = roles.get("times") or roles.get("ends")
     if shared and clock and clock.is_numeric and not clock.is_duration and options.end is None:
         last = np.nanmax(table.find(clock.position)[0].values[rows.series])
         if last > np.nanmax(np.abs(clock.values)):
-            notes.append(
-                f"The test is taken to run to {last:g}, as the rows that were left out do."
-            )
+            part.notes.append(f"The test is taken to run to {last:g}, as the other rows do.")
             options = replace(options, end=last)
-    return Builder(part, roles, np.ones(len(part.lines), bool), options).build(rows)
-
-
-def _build(table: Table, rows: Selection, options: Options, notes: list[str]) -> Reading:
-    data, reports = _series(table, rows, options, notes)
-    data.notes = (*notes, *data.notes)
-    return data, reports
+    return _build(part, places, roles, rows, options)
 
 
 def _doubtful_mark(table: Table, separator: str | None) -> tuple[int, str] | None:
@@ -115,43 +114,60 @@ def _doubtful_mark(table: Table, separator: str | None) -> tuple[int, str] | Non
     return None
 
 
-def _read(grid: Grid, options: Options) -> Reading:
-    """Read with each decimal mark that the cells allow, and refuse if the results differ."""
-    table = shapes.with_format(find_table(grid), options, grid.notes)
-    grid.rows.clear()  # the table holds the cells now, and a long file needs the room
-    rows = select(table, grid.hidden, options, grid.notes)
-    doubt = None if options.decimal else _doubtful_mark(table, grid.separator)
-    if doubt is None:
-        table = table.with_marks(options.decimal) if options.decimal else table
-        return _build(table, rows, options, grid.notes)
+def _read(table: Table, grid: Grid, options: Options) -> Reading:
+    """Read with each decimal mark that the cells allow, and ask if the results differ."""
+    table = shapes.with_format(replace(table, notes=[*table.notes]), options)
+    rows = select(table, grid.hidden, options)
+    if options.decimal or not (doubt := _doubtful_mark(table, grid.separator)):
+        return _chosen(table, rows, options)
     results, errors = [], []
     for marks in (".,", ",."):
         try:
-            results.append(_build(table.with_marks(marks), rows, options, list(grid.notes)))
+            columns = [replace(column, marks=marks) for column in table.columns]
+            results.append(_chosen(replace(table, columns=columns), rows, options))
         except DataError as error:
             errors.append(error)
     if not results:
         raise errors[0]
     first, last = results[0][0], results[-1][0]
     same = first.end == last.end and np.array_equal(first.points(), last.points())
-    if not same or any(isinstance(error, Question) for error in errors):
-        table.refuse(
-            doubt[0],
-            f"the mark in {quote(doubt[1])} could separate decimals or thousands. Say which is "
-            f"the decimal mark with {option('decimal', '.', ',')}.",
-        )
+    if not same or any(isinstance(error, Question) and error.is_open for error in errors):
+        why = f"the mark in {quote(doubt[1])} could separate decimals or thousands."
+        table.refuse(doubt[0], why, [("decimal", "."), ("decimal", ",")])
     return results[0]
 
 
+def _advised(path: Any, given: Options) -> tuple[Failures, Reports | None]:
+    source = opened(path)
+
+    @lru_cache(maxsize=2)
+    def parsed(**spelling: Any) -> tuple[Table, Grid]:
+        options = replace(given, **spelling)
+        table = find_table(grid := source(options), options)
+        grid.rows.clear()  # the table holds the cells now, and a long file needs the room
+        return table, grid
+
+    def reading(options: Options) -> Reading:
+        kind = "counts" if options.kind in ("counts", "cumulative") else None  # never decimals
+        spelling = {name: getattr(options, name) for name in ("sheet", "decimal", "hidden")}
+        return _read(*parsed(kind=kind, **spelling), options)
+
+    try:
+        data, notes, reports = reading(given)
+    except Question as question:
+        raise DataError(advise(question, reading, given)) from None
+    if reports:
+        add_cautions(reports)
+    said = (advise(n, reading, given) if isinstance(n, Question) else str(n) for n in notes)
+    data.notes = tuple(sorted(said, key=lambda note: note.startswith("Not used")))
+    return data, reports
+
+
 @quietly
-def read(path: Any, options: Options) -> Reading:
+def read(path: Any, options: Options) -> tuple[Failures, Reports | None]:
     """What `read_failures` gives and, for a log that dates each report, the rows behind it."""
-    if not isinstance(path, (str, os.PathLike, *IN_MEMORY)):
-        raise DataError(f"Expected a path or a DataFrame, not {type(path).__name__}.")
     with suppress(MemoryError):  # leaving the block frees what was read
-        if isinstance(path, str | os.PathLike):
-            return _read(from_file(path, options), options)
-        return _read(from_frame(path), options)
+        return _advised(path, options)
     raise DataError("There is not enough memory for this file. Keep only the columns needed.")
 
 
@@ -175,7 +191,7 @@ def read_failures(
 
     The result's ``notes`` say how it was read and which columns were left unused, and those that
     begin with "Check" need your attention. If two readings would give different answers,
-    `DataError` names them and the option that settles it.
+    `DataError` names them, with the options that settle it and what each gives.
 
     Parameters
     ----------
@@ -201,7 +217,8 @@ def read_failures(
     where
         Conditions that a row must all meet, such as ``["Type=Bug,Defect", "Status!=Duplicate"]``.
     hidden
-        ``"keep"`` or ``"skip"`` a sheet's hidden rows. By default a filter's are skipped.
+        ``"keep"`` or ``"skip"`` a sheet's hidden rows. By default only a filter's are skipped.
+        ``"keep-all"`` also counts pull requests, and last rows that look like totals.
     effort
         Columns of test effort, beside counts. They become ``effort``, for `fit_covariates`.
 

@@ -1,63 +1,86 @@
-"""What a tracker's export may hold that is not a failure of one release."""
+"""What a tracker's export may hold that is not a failure of one release, and what it may lack."""
 
 import re
-from collections.abc import Iterator
 
+import numpy as np
+
+from srgmlib._types import Array
+from srgmlib.reading import dates
+from srgmlib.reading.calendar import Reports
 from srgmlib.reading.headers import words
-from srgmlib.reading.options import option, quote
-from srgmlib.reading.selection import RELEASES, commonest, items, rows_where
+from srgmlib.reading.options import quote
+from srgmlib.reading.selection import RELEASES, commonest, holding, items, rows_where
 from srgmlib.reading.table import Column, Table
 
-_BUG = re.compile(r"bug|defect|fault|error|crash|incident|regression|fehler|błąd", re.IGNORECASE)
+_BUG = re.compile(
+    r"bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
+)
+_FAILURE = re.compile(rf"{_BUG.pattern}|fault|failure|error|crash|incident|regression|problem")
 _NO_BUG = re.compile(
-    r"(?:\w+[:/] ?)?(?:enhancement|(?:new )?feature(?: request)?|improvement|story|user story|epic|"
-    r"(?:sub-?)?task|question|documentation|invalid|not a bug|notabug|works as designed)"
+    r"(?:\w+[:/] ?)?(?:enhancement|(?:new )?feature|improvement|(?:user )?story|epic|rfe|wish|"
+    r"(?:change|feature|support)[ _-]?request|requirement|suggestion|(?:sub-?)?task|question|"
+    r"documentation|invalid|not ?a ?bug|works as designed)"
 )
-_DUPLICATE = re.compile(r"(?:\w+[:/] ?)?duplicate[d]?")
-_SORTS = re.compile(
-    r"(?:issue |work item |bug )?(?:type|tracker|kind)|issuetype|labels?|tags|keywords|severity|"
-    r"bug severity|resolution|status|state|state reason"
-)
+_DUPLICATE = re.compile(r"(?:\w+[:/] ?)?(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
+_LISTS = re.compile(r"labels?|tags|keywords")
 _CAPS = {1000: "Jira", 500: "Bugzilla", 10_000: "many trackers", 5000: "some trackers"}
 _PAGES = {20: "GitLab", 30: "GitHub", 50: "Jira", 100: "GitHub and GitLab"}
 
 
-def _by_name(table: Table, pattern: re.Pattern[str]) -> Iterator[list[Column]]:
-    names = dict.fromkeys(c.name for c in table.columns if pattern.fullmatch(words(c.name)))
-    return ([c for c in table.columns if c.name == name] for name in names)
+def _cut_short(table: Table) -> None:
+    size, caps = len(table.lines), _CAPS | (_PAGES if table.word == "record" else {})
+    if table.declared is None and size in caps:
+        sign = f"has exactly {size:,} {table.word}s, which is where {caps[size]} cut an export off"
+    elif table.declared == np.inf:
+        sign = "says that it is incomplete, or that another page follows"
+    elif table.declared and table.declared > size:
+        sign = f"says that there are {table.declared:,} results, and holds {size:,}"
+    else:
+        return
+    table.check(f"the file {sign}. If the oldest or the newest are missing, the trend is wrong.")
 
 
-def _unwanted(columns: list[Column], pattern: re.Pattern[str], what: str) -> Iterator[str]:
-    rows = rows_where(columns, lambda cell: any(map(pattern.fullmatch, items(cell))))
-    if rows.any():
-        seen = commonest(columns, 1000)
-        values = sorted({item for cell in seen for item in items(cell) if pattern.fullmatch(item)})
-        bugs = [cell for cell in seen if _BUG.fullmatch(cell)] if pattern is _NO_BUG else []
-        rule = f"={','.join(bugs)}" if bugs and "type" in words(columns[0].name) else None
-        where = option("where", f"{columns[0].name}{rule or '!=' + ','.join(values)}")
-        yield f"Check: {rows.sum()} row(s) {what}, and were counted. Leave them out with {where}."
+def _bursts(reports: Reports) -> None:
+    days, counts = np.unique(np.floor(reports.days[reports.keep]), return_counts=True)
+    busy = counts >= max(10, counts.sum() / 5, min(5 * np.median(counts), (counts.sum() + 1) / 2))
+    if busy.any() and np.ptp(days) > 2:
+        when = " or ".join(dates.show(day)[:10] for day in days[busy])
+        share = f"{counts[busy].sum()} of {counts.sum()} reports are dated {when}"
+        reports.table.check(f"{share}. If they were imported or filed in bulk, the trend is wrong.")
 
 
-def cautions(table: Table, size: int) -> Iterator[str]:
-    """For the rows that were counted, out of the `size` that the file has."""
-    caps = _CAPS | (_PAGES if table.word == "record" else {})
-    if size in caps:
-        yield (
-            f"Check: the file has exactly {size:,} {table.word}s, which is where {caps[size]} cut "
-            "an export off. If the oldest or the newest are missing, the trend is wrong."
-        )
-    for columns in _by_name(table, _SORTS):
-        yield from _unwanted(columns, _DUPLICATE, "are marked as duplicates")
-        yield from _unwanted(columns, _NO_BUG, "do not look like bugs")
-    for columns in _by_name(table, re.compile(r"(?:issue |bug )?(?:key|id|iid)|number")):
-        cells = [cell for cell in columns[0].cells if cell]
-        if repeats := len(cells) - len(set(cells)):
-            yield f"Check: {repeats} row(s) repeat an earlier value of {columns[0].label}."
-            break
-    for columns in _by_name(table, RELEASES):
-        if len(releases := commonest(columns, 5)) > 1:
-            yield (
-                f"Check: {columns[0].label} names several releases, such as "
-                f"{', '.join(map(quote, releases))}. A growth model describes one. Choose it as "
-                f"in {option('where', f'{columns[0].name}={releases[0]}')}."
-            )
+def _unwanted(table: Table, columns: list[Column], keep: Array) -> None:
+    """A column of any name sorts the rows if it has few values, and they are a tracker's words."""
+    name, top = columns[0].name or columns[0].position, columns[0].top
+    is_list = _LISTS.fullmatch(words(columns[0].name))
+    if not is_list and len(set(top)) > max(12, len(top) / 5):
+        return
+    seen = {item for cell in commonest(columns, 1000) for item in items(cell) if item}
+    others = set(filter(_NO_BUG.fullmatch, seen))
+    if not is_list and any(map(_BUG.fullmatch, seen)) and "," not in columns[0].text:
+        others = {item for item in seen if not _FAILURE.search(item)}
+    elif others == {"documentation"} and not is_list:  # more likely a component than a type
+        others = set()
+    repeats = set(filter(_DUPLICATE.fullmatch, seen))
+    for what, values in (("are marked as duplicates", repeats), ("do not look like bugs", others)):
+        if values and (count := np.sum(keep & holding(columns, values))):
+            doubt, rule = f"{count} row(s) {what}, and were counted.", ",".join(sorted(values))
+            table.check(doubt, [("where", f"{name}!={rule}")], "To leave them out, use")
+
+
+def add_cautions(reports: Reports) -> None:
+    """To the notes of the reports' table."""
+    table, keep = reports.table, reports.keep
+    _cut_short(table)
+    _bursts(reports)
+    for column in table.columns:
+        columns, name = [c for c in table.columns if c.name == column.name], words(column.name)
+        if re.fullmatch(r"(?:issue |bug )?(?:key|id|iid)|number", name):
+            codes = column.codes[keep & rows_where([column], bool)]
+            if repeats := len(codes) - len(np.unique(codes)):
+                table.check(f"{repeats} row(s) repeat an earlier value of {column.label}.")
+        elif column is columns[0] and not RELEASES.fullmatch(name):
+            _unwanted(table, columns, keep)
+        elif column is columns[0] and len(found := commonest(columns, 5, keep)) > 1:
+            doubt = f"{column.label} names several releases, as in {', '.join(map(quote, found))}."
+            table.check(doubt, [("where", f"{column.name}={found[0]}")], "To model one, use")

@@ -11,38 +11,24 @@ JOINT = "\x1f"  # between the cells of a row or a column that is kept as one str
 EXACT = "e0"  # ends a number from a workbook, so that 1.234 cannot be taken for thousands
 NO_VALUE = "#formula"
 DURATION = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-MISSING = {
-    NO_VALUE,
-    "na",
-    "n/a",
-    "nan",
-    "null",
-    "none",
-    "-",
-    "?",
-    "#n/a",
-    "#value!",
-    "#ref!",
-    "#div/0!",
-    "inf",
-}
+BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "–", "—", "?", "\\n"}  # stand for no value
+MISSING = BLANKS | {NO_VALUE, "#n/a", "#value!", "#ref!", "#div/0!", "inf"}
 
+_CENSORED = re.compile(r"[(\[>] ?(\d[^)\]]*)[)\]]?|(\d.*?) ?[+*]")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
-_GROUP = r"[ \u00a0\u202f\u2009'’]"
+_SPACES = " \u00a0\u202f\u2009'’"  # which may group the digits under either decimal mark
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:{thousands}|{_GROUP})\d{{3}})+"
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:{thousands}|[{_SPACES}])\d{{3}})+"
     lakhs = rf"[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
     whole = rf"\d+|{grouped}|{lakhs}"
     return re.compile(rf"[-+−]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+){_EXPONENT}")
 
 
-_PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
-_CLEAN = {
-    ".": str.maketrans("−", "-", " \u00a0\u202f\u2009'’,"),
-    ",": str.maketrans("−,", "-.", " \u00a0\u202f\u2009'’."),
-}
+_MARKS = [(".", ","), (",", ".")]  # for decimals, and for thousands
+_PATTERNS = {mark: _pattern(re.escape(mark), re.escape(other)) for mark, other in _MARKS}
+_CLEAN = {mark: str.maketrans(f"−{mark}", "-.", _SPACES + other) for mark, other in _MARKS}
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?|"(.*)\"""")
 
 
@@ -54,6 +40,12 @@ def tidy(cell: str) -> str:
     if text[:1] in "='\"" and (wrapped := _WRAPPED.fullmatch(text)):
         return "".join(wrapped.groups("")).strip()
     return text
+
+
+def signed(cell: str) -> str:
+    """A last time that ends in no failure, such as 40+, (40) or >40, as the negative -40."""
+    found = _CENSORED.fullmatch(cell)
+    return f"-{found[1] or found[2]}" if found else cell
 
 
 def is_number(text: str) -> bool:

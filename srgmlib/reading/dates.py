@@ -7,6 +7,7 @@ language, must read a whole column.
 import datetime
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -29,16 +30,20 @@ _CLOCK = re.compile(
     rf"\s*({'|'.join(_ZONES)})?\s*(?:([-+])(\d\d?):?(\d\d)?\b)?(?:\s*\(.*\))?"
 )
 _ISO = re.compile(r"(?:19|[2-9]\d)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?)?")
+#: A zone, after a time of day, that is not in `_ZONES` and is no month.
+ZONE = re.compile(
+    rf"(?<=:\d\d|\d\d\d|.[AP]M) (?!(?:{'|'.join(_ZONES).upper()})\b|JAN|FEB|MA[RY]|APR|JU[NL]|AUG|"
+    r"SEP|OCT|NOV|DEC)([A-Z]{3,5}|[A-Z]\w+/[\w/]+)\b"
+)
 _DIGITS = re.compile(r"\d+")
 
 
 def _split(cell: str) -> tuple[str, tuple[str, ...] | None]:
     """The day as it is written, and the parts of any time of day."""
-    text = cell[:80].lower()
-    clock = _CLOCK.search(text)
-    if not clock:
-        return text, None
-    return f"{text[: clock.start()]} {text[clock.end() :]}", clock.groups("")
+    text = (ZONE.sub("", cell[:80]) if ":" in cell else cell[:80]).lower()
+    if clock := _CLOCK.search(text):
+        return f"{text[: clock.start()]} {text[clock.end() :]}", clock.groups("")
+    return text, None
 
 
 def _day(text: str, order: str, words: Words) -> float:
@@ -58,11 +63,10 @@ def _day(text: str, order: str, words: Words) -> float:
     year = int(part["y"])
     if len(part["y"]) == 2:
         year += 2000 if year < 69 else 1900
-    try:
-        day = (datetime.date(year, int(part["m"]), int(part["d"])) - _EPOCH).days
-    except ValueError:
-        return np.nan
-    return day if year >= 1900 else np.nan
+    with suppress(ValueError):
+        if year >= 1900:
+            return (datetime.date(year, int(part["m"]), int(part["d"])) - _EPOCH).days
+    return np.nan
 
 
 def _time(clock: tuple[str, ...], half: str) -> float:
@@ -92,10 +96,8 @@ def to_days(cells: list[str], order: str, words: Words) -> Array:
         return whole + _time(clock, half) if clock else whole
 
     if len(cells) > 1000 and all(map(_ISO.fullmatch, cells)):
-        try:  # ten times faster
+        with suppress(ValueError):  # ten times faster
             return np.array([c.rstrip("Z") for c in cells], "datetime64[us]").astype(float) / 864e8
-        except ValueError:
-            pass
     return np.fromiter(map(moment, progress(cells, "Reading dates")), float, len(cells))
 
 
@@ -135,10 +137,9 @@ def readings(cells: list[str], given: str | None = None) -> Iterator[tuple[str, 
 
 def from_serial(values: Array) -> Array:
     """Days from a spreadsheet's day numbers, or from Unix time in seconds or milliseconds."""
-    forms = [(2e4, 8e4, values - 25569), (1e8, 1e10, values / 86400), (1e11, 1e13, values / 864e5)]
-    return np.select(
-        [(low < values) & (values < high) for low, high, _ in forms], [f[2] for f in forms], np.nan
-    )
+    limits = [(2e4, 8e4), (1e8, 1e10), (1e11, 1e13)]
+    spans = [(low < values) & (values < high) for low, high in limits]
+    return np.select(spans, [values - 25569, values / 86400, values / 864e5], np.nan)
 
 
 def show(days: float) -> str:

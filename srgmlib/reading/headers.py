@@ -11,11 +11,8 @@ _UNITS = {
     "weeks": "wk wks week weeks",
     "months": "month months",
 }
-_UNIT = (
-    "(?:"
-    + "|".join(word for words in _UNITS.values() for word in words.split() if len(word) > 1)
-    + ")"
-)
+_UNIT_OF = {word: unit for unit, spellings in _UNITS.items() for word in spellings.split()}
+_UNIT = f"(?:{'|'.join(word for word in _UNIT_OF if len(word) > 1)})"
 _EVENT = "(?:failure|fault|defect|bug|error|issue|crash|incident|problem)"
 _EVENTS = rf"{_EVENT}(?:e?s)?"
 _FOUND = "(?: (?:found|detected|observed|reported|opened|discovered|logged|raised|filed))?"
@@ -104,8 +101,5 @@ def is_known(name: str) -> bool:
 def unit_of(text: str) -> str | None:
     """The unit of time that a name or a title mentions."""
     found = words(text).split()
-    for word in reversed(found):
-        for unit, spellings in _UNITS.items():
-            if word in spellings.split() and (len(word) > 1 or len(found) > 1):
-                return unit
-    return None
+    units = (_UNIT_OF.get(word) for word in reversed(found) if len(word) > 1 or len(found) > 1)
+    return next(filter(None, units), None)

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from itertools import zip_longest
 
 import numpy as np
 
+from srgmlib._types import Array
 from srgmlib.failures import DataError
 from srgmlib.reading import dates, headers, shapes
 from srgmlib.reading.cells import JOINT, MISSING
-from srgmlib.reading.options import quote
+from srgmlib.reading.options import KEEP_ALL, Options, Question, quote
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sources.separators import is_value
 from srgmlib.reading.table import TOP, Column, Table
@@ -31,14 +31,11 @@ def _value_places(row: Row) -> frozenset[int]:
 def _is_decoration(row: Row) -> bool:
     """A rule, a comment, or a row of units."""
     filled = [cell for cell in row if cell]
-    if all(_RULE.fullmatch(cell) for cell in filled) and row != ["-"]:
-        return True
     comment = re.match(r"#(?:\s*[^\W\d]+(?:\s|:)|\s+[^\W\d])|//", filled[0])
-    return bool(comment and (len(filled) == 1 or not _value_places(row))) or all(
-        re.fullmatch(r"[(\[]\D*[)\]]" + "|-" * (len(filled) > 1), cell)
-        or (cell.isalpha() and headers.unit_of(cell))
-        for cell in filled
-    )
+    if comment and (len(filled) == 1 or not _value_places(row)):
+        return True
+    words = [c for c in filled if not (_RULE.fullmatch(c) or re.fullmatch(r"[(\[]\D*[)\]]", c))]
+    return row != ["-"] and all(word.isalpha() and headers.unit_of(word) for word in words)
 
 
 def _is_footer(row: Row, usual: frozenset[int]) -> bool:
@@ -55,19 +52,16 @@ def _is_footer(row: Row, usual: frozenset[int]) -> bool:
     return plain and (sentence or (prose and not places))
 
 
-def _is_titled(row: Row, below: list[Row]) -> bool:
-    """Whether a row with a value in it is a title, as a header further down shows."""
-    return any(
-        any(map(headers.role_of, other)) and not _value_places(other) for other in below
-    ) and any(cell and not is_value(cell) for cell in row)
-
-
 def _find_header(rows: list[Row], usual: frozenset[int], spaced: bool) -> tuple[int | None, int]:
     """The header's row, if there is one, and the first row of the body."""
-    alike = [i for i, row in enumerate(rows) if _value_places(row) >= usual]
+    places = list(map(_value_places, rows))
+    alike = [i for i in range(len(rows)) if places[i] >= usual]
     size = Counter(len(rows[i]) for i in alike).most_common(1)[0][0]
     alike = [i for i in alike if not spaced or len(rows[i]) <= size + 1]
-    untitled = (i for i in alike if len(usual) > 1 or not _is_titled(rows[i], rows[i + 1 : i + 6]))
+    # A row with one value and some words is a title, if a header follows it.
+    named = {i for i, r in enumerate(rows) if not places[i] and any(map(headers.role_of, r))}
+    titles = {i - above for i in named for above in range(1, 6)} if len(usual) == 1 else set()
+    untitled = (i for i in alike if i not in titles or sum(map(bool, rows[i])) == len(places[i]))
     first = next(untitled, alike[0])
 
     def merit(i: int) -> tuple[int, bool, int]:
@@ -75,25 +69,21 @@ def _find_header(rows: list[Row], usual: frozenset[int], spaced: bool) -> tuple[
         known = sum(bool(headers.role_of(cell)) for cell in rows[i])
         return covers + (known > 0), not _is_decoration(rows[i]), i
 
-    def can_name(row: Row) -> bool:
+    def can_name(i: int) -> bool:
+        row, text = rows[i], " ".join(rows[i])
         wide = sum(map(bool, row)) > 1 or len(usual) == 1 or bool(row[-1] and len(row) > max(usual))
-        numbered = (
-            rows[first][0] == "1" and len(row) == size - 1 and any(map(headers.role_of, row))
-        )  # as R writes it
-        aside = row[0].startswith("(") and row[-1].endswith(")")
-        if (spaced and (aside or len(row) != size and not numbered)) or _LEGEND.match(
-            " ".join(row)
-        ):
+        # R gives no name to the column of row numbers.
+        numbered = rows[first][0] == "1" and len(row) == size - 1 and any(map(headers.role_of, row))
+        # A line of prose may have as many words as the table has columns.
+        between = [" ".join(other) for other in rows[i + 1 : first] if not _is_decoration(other)]
+        far = len(between) > 2 or any(map(_LEGEND.match, between))
+        prose = (far or re.fullmatch(r".*[,;] .*\.", text)) and not all(map(headers.is_known, row))
+        if spaced and (prose or re.fullmatch(r"\(.*\)", text) or len(row) != size and not numbered):
             return False
-        return (
-            wide
-            and (numbered or len(row) >= min(size, 2))
-            and not _value_places(row)
-            and not all(map(_RULE.fullmatch, row))
-        )
+        plain = not (_value_places(row) or _LEGEND.match(text) or all(map(_RULE.fullmatch, row)))
+        return wide and plain and (numbered or len(row) >= min(size, 2))
 
-    candidates = [i for i in range(first) if can_name(rows[i])]
-    if candidates:
+    if candidates := list(filter(can_name, range(first))):
         header = max(candidates, key=merit)
         start = header + 1
         while start < first and min(usual) == 0 and _is_wordy(rows[start], spaced):
@@ -122,12 +112,8 @@ def _hints(rows: list[Row], header: int, first: int, spaced: bool) -> list[str |
     """The roles that a header gives, together with any second line of it."""
     names = rows[header]
     hints = [headers.role_of(name) for name in names]
-    if (
-        spaced
-        and len(names) > 1
-        and " " not in "".join(names)
-        and len(_value_places(rows[first])) > 1
-    ):
+    one_word_each = len(names) > 1 and " " not in "".join(names)
+    if spaced and one_word_each and len(_value_places(rows[first])) > 1:
         # A title such as "Total time" can have as many words as the table has columns.
         whole = headers.is_known(" ".join(names)) and hints[0] not in ("number", "serial")
         if whole or sum(map(bool, hints)) < 2:
@@ -142,7 +128,7 @@ def _hints(rows: list[Row], header: int, first: int, spaced: bool) -> list[str |
     return hints
 
 
-def _column_texts(grid: Grid, body: Sequence[int], width: int) -> list[str]:
+def _column_texts(grid: Grid, body: Array, width: int) -> list[str]:
     parts: list[list[str]] = [[] for _ in range(width)]
     for start in range(0, len(body), 10_000):
         rows = [grid.row(i) for i in body[start : start + 10_000]]
@@ -152,64 +138,52 @@ def _column_texts(grid: Grid, body: Sequence[int], width: int) -> list[str]:
     return [JOINT.join(part) for part in parts]
 
 
-def _check_widths(grid: Grid, body: Sequence[int], width: int, short_is_fine: bool) -> None:
+def _check_widths(grid: Grid, body: Array, width: int, short_is_fine: bool) -> None:
     for i in body:
         size = grid.rows[i].count(JOINT) + 1
         if (size < width and not short_is_fine) or (size > width and any(grid.row(i)[width:])):
-            raise DataError(
-                f"Line {grid.lines[i]} has {size} cells where the table has {width}. A value is "
-                "missing, or holds the separator without quotation marks."
-            )
+            sizes = f"Line {grid.lines[i]} has {size} cells where the table has {width}."
+            raise DataError(f"{sizes} A value is missing, or holds the separator without quotes.")
 
 
-def _body(grid: Grid, first: int, last: int, names: Row) -> Sequence[int]:
-    heading, rows = JOINT.join(names), grid.rows
-    kept = (
-        i
-        for i in range(first, last)
-        if re.search(r"\d", rows[i])
-        and rows[i][0] not in "#/"
-        and rows[i] != heading
-        or not (rows[i] == heading or _is_decoration(grid.row(i)))
-    )
-    return np.fromiter(kept, int)  # type: ignore[return-value]
+def _body(grid: Grid, first: int, names: Row, usual: frozenset[int], keep_all: bool) -> Array:
+    """The rows of data. Every other row but the header gets a note."""
+    heading, rows, last = JOINT.join(names), grid.rows, len(grid.rows)
+
+    def is_data(i: int) -> bool:
+        plain = rows[i][0] not in "#/" and re.search(r"\d", rows[i])
+        return rows[i] != heading and bool(plain or not _is_decoration(grid.row(i)))
+
+    while last > first + 1 and not grid.named and _is_footer(row := grid.row(last - 1), usual):
+        if keep_all and _value_places(row) >= usual:
+            break
+        last -= 1
+    body = np.fromiter(filter(is_data, range(first, last)), int)
+    if not len(body):
+        raise DataError("The file holds nothing but titles and comments.")
+    others = np.setdiff1d(np.arange(len(rows)), body, assume_unique=True)
+    places = np.split(others, np.searchsorted(others, body[[0, -1]]))
+    for where, part in zip(("above", "within", "below"), places, strict=True):
+        if skipped := [grid.row(i) for i in part if rows[i] != heading]:
+            start = quote(" ".join(skipped[0]).strip())
+            note = f"Skipped {len(skipped)} {grid.word}(s) {where} the table, from {start}."
+            full = where == "below" and any(_value_places(row) >= usual for row in skipped)
+            grid.notes.append(Question(note, [KEEP_ALL] if full else [], "To count them, use"))
+    return body
 
 
-def _check_repeats(grid: Grid, names: Row, table: Table) -> None:
-    """A header may come again on a new page, if the dates or the numbering show one series."""
-    heading = JOINT.join(names)
-    lines = [grid.lines[i] for i, row in enumerate(grid.rows) if row == heading]
-    lines = [line for line in lines if line > table.lines[0]]
-    if lines and not any(c.is_dated or (c.is_numeric and c.climbs) for c in table.columns):
-        raise DataError(
-            f"{grid.word.capitalize()} {lines[0]} repeats the header, so a second table begins "
-            "there. Put each in a file of its own or, if they are one series, remove that header."
-        )
-
-
-def find_table(grid: Grid) -> Table:
-    grid = shapes.upright(grid)
+def find_table(grid: Grid, options: Options) -> Table:
+    grid, keep_all, marks = shapes.upright(grid), options.hidden == "keep-all", options.decimal
     rows, spaced = [grid.row(i) for i in range(min(TOP, len(grid.rows)))], grid.separator == " "
     seen = Counter(places for row in rows if (places := _value_places(row)))
     if not seen:
+        if odd := [cell for row in rows for cell in row if re.search(r"\d", cell)]:
+            raise DataError(f"No cell can be read as a number or a date, such as {quote(odd[-1])}.")
         raise DataError("The file holds no numbers or dates." if rows else "The file is empty.")
     usual = max(seen, key=lambda places: (seen[places], len(places)))
     header, first = (0, 1) if grid.named else _find_header(rows, usual, spaced)
-    last = len(grid.rows)
-    while last > first + 1 and not grid.named and _is_footer(grid.row(last - 1), usual):
-        last -= 1
     names = [] if header is None else rows[header]
-    body = _body(grid, first, last, names)
-    if not len(body):
-        raise DataError("The file holds nothing but titles and comments.")
-    titles = range(first if header is None else header)
-    for what, skipped in (("above", titles), ("below", range(last, len(grid.rows)))):
-        if skipped:
-            grid.notes.append(
-                f"Skipped {len(skipped)} {grid.word}(s) {what} the table, from "
-                f"{quote(' '.join(grid.row(skipped[0])).strip())}."
-            )
-
+    body = _body(grid, first, names, usual, keep_all)
     hints = [] if header is None else _hints(rows, header, first, spaced)
     sizes = [len(grid.row(i)) for i in body[:TOP]]
     width = max(sizes) if grid.separator is None else Counter(sizes).most_common(1)[0][0]
@@ -220,15 +194,19 @@ def find_table(grid: Grid) -> Table:
     if not any(hints) and (legend := {m[1]: m[2] for m in map(_LEGEND.search, above) if m}):
         names = [legend.get(str(j + 1), "") for j in range(width)]
         hints = list(map(headers.role_of, names))
-    texts, uses = _column_texts(grid, body, width), Counter(names)
+    texts, uses = _column_texts(grid, body, width), Counter(filter(None, names))
     columns = [
-        Column(name, j, text, hint or None, twin_name=bool(name) and uses[name] > 1)
+        Column(name, j, text, hint or None, marks or ".,", twin_name=uses[name] > 1)
         for j, (text, name, hint) in enumerate(zip_longest(texts, names, hints, fillvalue=""), 1)
         if name or text.strip(JOINT)
     ]
-    table = Table(columns, np.array(grid.lines)[body], grid.word, " ".join(above))
-    _check_repeats(grid, names, table)
-    folded = shapes.in_one_block(table, grid.notes)
+    lines = np.array(grid.lines)[body]
+    table = Table(columns, lines, grid.word, " ".join(above), grid.notes, grid.declared)
+    again = [i for i in range(body[0], len(grid.rows)) if grid.rows[i] == JOINT.join(names)]
+    if again and not any(c.is_dated or (c.is_numeric and c.climbs) for c in columns):
+        place = f"{grid.word.capitalize()} {grid.lines[again[0]]}"  # else it only tops a new page
+        raise DataError(f"{place} repeats the header. Remove it, or give each table its own file.")
+    folded = shapes.in_one_block(table)
     if grid.separator:
         _check_widths(grid, body, width, short_is_fine=not spaced or folded is not table)
-    return folded
+    return folded if keep_all else shapes.without_sums(folded)

@@ -2,8 +2,8 @@
 
 import re
 import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,11 +13,24 @@ from srgmlib.failures import DataError
 KINDS = ("times", "gaps", "counts", "cumulative", "dates")
 ROLES = (*KINDS, "ends", "starts", "lengths", "indicator")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-HIDDEN = ("keep", "skip")
+HIDDEN = ("keep", "skip", "keep-all")
+
+#: Each is the name of an option, or the role of a column, with a value for it.
+Offers = Iterable[tuple[str, Any]]
+BY_ROWS = ("ends", 0)
+KEEP_ALL = ("hidden", "keep-all")
 
 
 class Question(DataError):
-    """The file can be read in more than one way."""
+    """A refusal, or a note, that options might settle. `lead` begins the sentence with them."""
+
+    def __init__(self, why: str, offers: Offers = (), lead: str = "Choose"):
+        super().__init__(why)
+        self.offers, self.lead = list(offers), lead
+        self.is_open = bool(self.offers) and lead == "Choose"  # ambiguous, and not at fault
+
+
+Notes = list[str | Question]
 
 
 class Condition(NamedTuple):
@@ -64,6 +77,14 @@ class Options:
     def conditions(self) -> list[Condition]:
         return list(map(_condition, [self.where] if isinstance(self.where, str) else self.where))
 
+    def plus(self, name: str, value: Any) -> "Options":
+        """With an offer taken up."""
+        if name in ROLES:
+            return replace(self, columns={**self.columns, name: value})
+        if name == "where":
+            value = [self.where, value] if isinstance(self.where, str) else [*self.where, value]
+        return replace(self, **{name: value})
+
     def typed_names(self) -> list[str]:
         """What the user expects to find in the file."""
         where = [text for one in self.conditions for text in (one.column, *one.values)]
@@ -71,22 +92,18 @@ class Options:
 
 
 def _typed(text: str) -> str:
-    """As it must be typed in a terminal."""
-    return text if re.fullmatch(r"[\w=.,/-]+", text) else shlex.quote(text)
+    """As it must be typed in a terminal. Windows' prompt knows only double quotes."""
+    if re.search(r"[$`]|\\\W|\\$|!(?!=)", text):  # other shells would expand these between them
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w=./-]+", text) else '"' + text.replace('"', '\\"') + '"'
 
 
-def option(name: str, *values: str) -> str:
-    """An option as it is written in Python and in the terminal."""
-    flag, values = name.replace("_", "-"), tuple(map(printable, values))
-    return " or ".join(f"{name}={value!r} (--{flag} {_typed(value)})" for value in values)
-
-
-def column_option(role: str, name: str | int = "NAME") -> str:
-    return f"columns={{{role!r}: {name!r}}} (--column {_typed(f'{role}={name}')})"
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+def option(name: str, value: Any) -> str:
+    """An option, or a column's role, as it is written in Python and in the terminal."""
+    text = "".join(letter if letter.isprintable() else " " for letter in str(value))
+    if name in ROLES:
+        return f"columns={{{name!r}: {value!r}}} (--column {_typed(f'{name}={text}')})"
+    return f"{name}={value!r} (--{name.replace('_', '-')} {_typed(text)})"
 
 
 def quote(text: object) -> str:

@@ -2,7 +2,7 @@
 
 A column is taken on the user's word, or on its name. It is never taken for being the last one left,
 unless the user has said what kind of data to look for. Each other column must then fit that
-reading. If one supports another, and the values do not settle it, the user is asked.
+reading. If one supports another, the user is asked or, where that one is less likely, told.
 """
 
 import re
@@ -10,9 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from srgmlib._types import Array
 from srgmlib.failures import DataError
+from srgmlib.reading.advice import Doubt
 from srgmlib.reading.headers import unit_of, words
-from srgmlib.reading.options import KINDS, Options, Question, column_option, option
+from srgmlib.reading.options import KINDS, Options, Question, option, quote
 from srgmlib.reading.table import Column, Table, listed
 
 #: Keys are the roles that a user can name, with "number" for failure numbers, "days" for the dates
@@ -27,31 +29,24 @@ _TIMED = ("gaps", "times")
 
 def _told(table: Table, options: Options) -> Roles:
     efforts = {f"effort {i}": name for i, name in enumerate(options.effort, start=1)}
-    roles = {}
-    for role, wanted in {**options.columns, **efforts}.items():
-        if (role, str(wanted)) == ("ends", "0"):
-            continue
-        found = table.find(wanted)
-        if len(found) > 1:
-            raise Question(
-                f"{len(found)} columns match {wanted!r}: {listed(found)}. Give the position."
-            )
-        roles[role] = found[0]
-    return roles
+    wanted = {**options.columns, **efforts}.items()
+    found = {role: table.find(name) for role, name in wanted if (role, str(name)) != ("ends", "0")}
+    if several := [columns for columns in found.values() if len(columns) > 1]:
+        raise DataError(f"One name fits {listed(several[0])}. Give the position.")
+    return {role: columns[0] for role, columns in found.items()}
 
 
 def _distinct(columns: list[Column]) -> list[Column]:
-    return list({column.text: column for column in reversed(columns)}.values())[::-1]
+    found = {c.values.tobytes() if c.is_numeric else c.text: c for c in reversed(columns)}
+    return [column for column in dict.fromkeys(columns) if column in found.values()]
 
 
 def _fits(kind: str, column: Column) -> bool:
     """By its values alone. A few may be wrong, so that a slip cannot hand the role to another."""
     values = column.values[~np.isnan(column.values)]
-    if not len(values):
-        return True
-    whole = kind in _TIMED or np.mean(values % 1 == 0) >= 0.7 and not column.is_duration
+    whole = kind in _TIMED or np.sum(values % 1 > 0) <= 0.3 * len(values) and not column.is_duration
     rising = kind in ("gaps", "counts") or (column.steps < 0).sum() <= len(values) // 6
-    return bool(whole and rising and np.mean(values >= 0) > 0.6)
+    return bool(whole and rising and np.sum(values < 0) <= 0.39 * len(values))
 
 
 def _possible(kind: str, free: list[Column], told: bool = False) -> list[Column]:
@@ -61,7 +56,7 @@ def _possible(kind: str, free: list[Column], told: bool = False) -> list[Column]
     pool = [c for c in numeric if not (c.is_row_number or c.is_constant)]
     if told and not pool:
         pool = numeric or [c for c in free if c.is_numeric and len(free) == 1]
-    pool = [c for c in pool if _fits(kind, c)] or pool * told
+    pool = [c for c in pool if _fits(kind, c)] or (pool if told else [])
     parts = kind in ("gaps", "counts")
     likelier: list[Callable[[Column], object]] = [
         lambda c: not c.is_even,
@@ -74,14 +69,23 @@ def _possible(kind: str, free: list[Column], told: bool = False) -> list[Column]
     return _distinct(pool)
 
 
-def _named(free: list[Column]) -> Choices:
-    def having(*roles: str) -> list[Column]:
-        """The columns of the first of these roles that any has."""
-        groups = ([c for c in free if c.role == role and c.is_numeric] for role in roles)
-        return _distinct(next(filter(None, groups), []))
+def _open(free: list[Column], *kinds: str) -> Choices:
+    return {kind: found for kind in kinds if (found := _possible(kind, free))}
 
-    found = {kind: having(kind) for kind in ("gaps", "times", "cumulative")}
-    found["counts"] = having("counts", "tally")
+
+def _having(columns: list[Column], *roles: str | None) -> list[Column]:
+    """The columns of the first of these roles that any has."""
+    groups = ([column for column in columns if column.role == role] for role in roles)
+    return _distinct(next(filter(None, groups), []))
+
+
+def _dated(free: list[Column]) -> list[Column]:
+    return _having([c for c in free if c.is_dated], "dates", "day", None, "starts")
+
+
+def _named(free: list[Column]) -> Choices:
+    found = {kind: _having(free, kind) for kind in ("gaps", "times", "cumulative")}
+    found["counts"] = _having(free, "counts", "tally")
     if found["gaps"]:  # beside gaps, a bare "Total" is theirs
         bare = [c for c in found["cumulative"] if words(c.name) in ("cumulative", "total")]
         found["cumulative"] = [c for c in found["cumulative"] if c not in bare]
@@ -89,37 +93,22 @@ def _named(free: list[Column]) -> Choices:
 
 
 def _ask(choices: Choices, why: str = "") -> Question:
-    if len(choices) == 1 and len(columns := next(iter(choices.values()))) > 1:
-        kind = next(iter(choices))
-        return Question(
-            f"More than one column could hold the {kind}: {listed(columns)}. Choose with "
-            + " or ".join(column_option(kind, column.key) for column in columns[:8])
-            + "."
-            + " If one series is wrapped over the columns, put it in one." * (len(columns) > 3)
-        )
-    columns = _distinct(sum(choices.values(), []))
-    why = why or f"Nothing says what {listed(columns)} hold{'s' * (len(columns) == 1)}."
-    if len(choices) == 1:
-        return Question(f"{why} If it is {min(choices)}, say so with {option('kind', *choices)}.")
-    return Question(
-        f"{why} It could be {' or '.join(choices)}, and the answer depends on which. Choose with "
-        f"{option('kind', *choices)}."
-    )
+    columns, kinds = _distinct(sum(choices.values(), [])), " or ".join(choices)
+    if len(choices) == 1 and len(columns) > 1:
+        why = f"More than one column could hold the {kinds}: {listed(columns)}."
+        if len(columns) > 3:
+            why += " If one series is wrapped over the columns, put it in one."
+        return Question(why, [(kinds, column.key) for column in columns])
+    why = why or f"Nothing says what is in {listed(columns)}."
+    return Question(f"{why} It could be {kinds}.", [("kind", kind) for kind in choices])
 
 
-def _is_periodic(column: Column) -> bool:
+def _is_periodic(days: Array) -> bool:
     """Whether dates are a day, a week or a month apart, as reports of failures never are."""
-    for steps in (np.abs(np.diff(np.unique(np.floor(days)))) for days in column.top_days):
-        if len(steps) > 1 and len(steps) + 1 == len(column.top):
-            monthly = ((steps >= 28) & (steps <= 31)).all()
-            if monthly or np.mean(steps == steps.min()) > 0.7:
-                return True
-    return False
-
-
-def _dated(free: list[Column]) -> list[Column]:
-    groups = ([c for c in free if c.is_dated and c.role == role] for role in ("dates", "day", None))
-    return _distinct(next(filter(None, groups), []))
+    steps = np.diff(np.sort(np.floor(days[~np.isnan(days)])))
+    if len(steps) < 2 or not steps.all():
+        return False
+    return bool(np.isin(steps, range(28, 32)).all() or np.mean(steps == steps.min()) > 0.7)
 
 
 def _follows_the_ids(column: Column, free: list[Column]) -> bool:
@@ -133,130 +122,126 @@ def _follows_the_ids(column: Column, free: list[Column]) -> bool:
 
 
 def _nothing(table: Table, kind: str | None) -> DataError:
-    late = [c for c in table.columns if c.role == "late"]
-    if late and kind in (None, "dates"):
-        return DataError(
-            f"The only dates are in {listed(late)}, which is not when a failure was reported. "
-            "Export the opening date too: in Bugzilla, add 'Opened' under Change Columns; in Jira, "
-            f"add 'Created'. If these really are the dates of the failures, use "
-            f"{column_option('dates', late[0].key)}."
+    """Why no column will do."""
+    for column in table.columns:
+        if column.hint in (*KINDS, "day", "tally") and not (column.is_numeric or column.is_dated):
+            what = "a date like 2024-03-31 14:05" if column.hint in ("dates", "day") else "a number"
+            cell = quote(column.top[0]) if column.top else "a blank"
+            return DataError(f"Cannot read {cell} in {column.label} as {what}.")
+    if kind in (None, "dates") and (dated := [c for c in table.columns if c.is_dated]):
+        return Question(
+            f"The dates in {listed(dated)} are not when a failure was reported. Export the opening "
+            "date too: in Bugzilla, add 'Opened' under Change Columns; in Jira, add 'Created'.",
+            [("dates", column.key) for column in dated],
+            "If they really are the dates of the failures, use",
         )
-    if empty := [c for c in table.columns if c.hint in (*KINDS, "tally") and not c.top]:
-        return DataError(f"There is nothing in {listed(empty)}.")
-    usable = [c.key for c in table.columns if c.is_numeric and not c.is_row_number]
-    names = usable[:4] if kind in TWIN and usable else ["NAME"]
-    return DataError(
+    return Question(
         f"No column is recognised as the {kind or 'failures'} among {listed(table.columns)}. Name "
-        f"one with {' or '.join(column_option(kind or 'counts', name) for name in names)}"
-        + f", or as {', '.join(KINDS)}" * (not kind)
-        + "."
+        f"one, as in {option(kind or 'counts', 'NAME')}. The roles are {', '.join(KINDS)}.",
+        [(kind, c.key) for c in table.columns if kind in TWIN and c.is_numeric],
+        "Or use",
     )
 
 
-def _of_kind(kind: str, free: list[Column]) -> list[Column]:
+def _of_kind(table: Table, kind: str, free: list[Column]) -> list[Column]:
     """The user has said what the table holds."""
     if kind == "dates":
-        lone = [c for c in free if len(free) == 1 and c.role != "late"]
-        return _dated(free) or lone
+        return _dated(free) or [c for c in free if len(free) == 1 and c.role != "late"]
     named = _named(free)
     others = named.get(TWIN[kind], [])
     twins = [c for c in free for other in others if c.is_numeric and are_twins(kind, c, other)]
-    return named.get(kind) or twins[:1] or others or _possible(kind, free, told=True)
+    if found := named.get(kind) or twins[:1] or others:
+        return found
+    found = _possible(kind, free, told=True)
+    leads = kind == "cumulative" and len(found) == 2 and found[0] is table.columns[0]
+    if leads and found[0].values[-1] > found[1].values[-1]:  # as hours do, before a total
+        doubt = f"{found[1].label} was taken for the total, though {found[0].label} could be."
+        table.check(doubt, [(kind, found.pop(0).key)])
+    return found
 
 
 def are_twins(kind: str, column: Column, other: Column) -> bool:
     return other.is_total_of(column) if kind in ("gaps", "counts") else column.is_total_of(other)
 
 
+def _one_each(column: Column, others: list[Column], kind: str) -> str | None:
+    """What shows that each row is one failure, though this column is taken for a count of them."""
+    if kind == "counts" and column.is_numbering:
+        sums = f"{np.nansum(column.values):.0f} failures for {len(column.values)} rows"
+        return f"{column.label} only numbers the rows, and would add up to {sums}"
+    numbers = [c for c in others if c.role == "number" and c.is_row_number]
+    if numbers and kind in ("counts", "cumulative") and (column.values != 1).any():
+        return f"{numbers[0].label} numbers them, whatever {column.label} holds"
+    return None
+
+
 def _from_counts(named: Choices, free: list[Column]) -> Choices:
     """The names say counts. The rest of the table may say that each row is one failure."""
     kind = "cumulative" if "cumulative" in named else "counts"
-    columns = named[kind]
-    if len(columns) > 1:
-        columns = [
-            c for c in columns if any(map(c.is_total_of, named.get("counts", [])))
-        ] or columns
-    column, times = columns[0], _possible("times", free)
-    numbers = [c for c in free if c.role == "number" and c.is_row_number]
+    parts = named.get("counts", [])
+    columns = [c for c in named[kind] if any(map(c.is_total_of, parts))] or named[kind]
+    column, timed = columns[0], _open(free, "times", "gaps")
     if kind == "cumulative" and column.is_row_number and "counts" not in named:
-        clocks = [c for c in times if not c.is_even]
+        clocks = [c for c in timed.get("times", []) if not c.is_even]
         return {"times": clocks} if clocks else {kind: columns}
-    if kind == "counts" and column.is_row_number:
-        raise Question(
-            f"The values in {column.label} only number the rows, and as counts they would add up "
-            f"to {column.values.sum():.0f} failures for {len(column.values)} rows. If each row is "
-            f"one failure, choose {option('kind', 'gaps', 'times')}; if they really are counts, "
-            f"{option('kind', 'counts')}."
-        )
-    timed = {k: found for k in _TIMED[::-1] if (found := _possible(k, free))}
-    if numbers and timed and set(column.top) != {"1"}:
-        why = f"Each row is one failure by {numbers[0].label}, but an interval by {column.label}."
-        raise _ask(timed | {kind: columns}, why)
-    rising = column.advances and column.role != "counts"
-    if kind == "counts" and len(columns) == 1 and rising:
-        raise _ask(
-            {"counts": columns, "cumulative": columns}, f"The values in {column.label} never fall."
-        )
+    if (sign := _one_each(column, free, kind)) and (timed or column.is_numbering):
+        raise Question(f"Each row may be one failure, as {sign}.", [("kind", k) for k in KINDS[:3]])
+    if kind == "counts" and len(columns) == 1 and column.advances and column.role != "counts":
+        why = f"The values in {column.label} never fall."
+        raise _ask({"counts": columns, "cumulative": columns}, why)
     return {kind: columns}
 
 
 def _from_dates(
-    dated: list[Column], counted: Choices, amounts: Choices, real: bool, free: list[Column]
+    table: Table, free: list[Column], counted: Choices, amounts: Choices, real: bool
 ) -> Choices:
     """Each row is a report or an interval. `counted` are named as counts, `amounts` could be, and
     `real` says that the named ones are more than a numbering."""
-    column = dated[0]
+    column = (dated := _dated(free))[0]
     cells, reports = column.top, column.role == "dates"
     timed = len({cell[cell.find(":") - 2 :] for cell in cells if ":" in cell}) > 1
     single = ":" not in cells[0] and len(set(cells)) == len(cells)
-    doubt = _is_periodic(column) or (real and single if reports else not timed)
+    periodic = any(map(_is_periodic, column.top_days))
+    doubt = periodic or (real and single if reports else not timed)
     if counted and not reports and (real or doubt):
         return _from_counts(counted, free)
     if amounts and doubt:
         involved = _distinct(sum(amounts.values(), dated))
-        why = f"Each row could be one failure, or a count: {listed(involved)}."
-        raise _ask({"dates": dated} | amounts, why)
-    if not column.role and len(dated) == 1 and not _follows_the_ids(column, free):
-        raise Question(
-            f"The dates in {column.label} do not follow the reports' numbers, so they may not "
-            f"be opening dates. If they are, use {column_option('dates', column.key)}."
-        )
+        why = f"row could be one failure, or a count: {listed(involved)}."
+        if periodic or reports or all(c.is_numeric or c.is_dated for c in free):
+            raise _ask({"dates": dated} | amounts, f"Each {why}")
+        offers = [("kind", kind) for kind in amounts]
+        table.check(f"each {why} It was taken for one failure.", offers, "Otherwise use")
+    if column.role == "starts" or not (column.role or _follows_the_ids(column, free)):
+        table.check(f"{column.label} may not say when the reports were opened.")
     return {"dates": dated}
 
 
 def _unprompted(table: Table, free: list[Column]) -> Choices:
     """What the table holds, by its names, unless the columns that they leave over disagree."""
-    named, dated = _named(free), _dated(free)
+    named = _named(free)
     counted: Choices = {kind: named[kind] for kind in ("counts", "cumulative") if kind in named}
-    real = [c for c in sum(counted.values(), []) if not c.is_row_number and set(c.top) != {"1"}]
-    for kind in _TIMED:
-        if kind in named and real:
+    real = [c for c in sum(counted.values(), []) if not c.is_row_number and (c.values != 1).any()]
+    if kind := next((kind for kind in _TIMED if kind in named), None):
+        if real:
             why = f"There are columns of both times and counts: {listed(named[kind] + real)}."
-            raise _ask({kind: named[kind], "counts": real}, why)
-        if kind in named:
-            return {kind: named[kind]}
-    open_ = {k: found for k in (*_TIMED, "counts", "cumulative") if (found := _possible(k, free))}
-    amounts: Choices = counted or {k: open_[k] for k in ("counts", "cumulative") if k in open_}
+            raise _ask({kind: named[kind]} | counted, why)
+        return {kind: named[kind]}
+    open_, amounts = _open(free, *TWIN), counted or _open(free, "counts", "cumulative")
     mentioned = [c for c in open_.get("counts", []) if c.role == "mention"]
     if not counted and len(mentioned) == 1 and mentioned == open_["counts"]:
         counted = {"counts": mentioned}
-    if dated:
-        return _from_dates(dated, counted, amounts, bool(real), free)
+    if _dated(free):
+        return _from_dates(table, free, counted, amounts, bool(real))
     if counted:
         return _from_counts(counted, free)
     if any(c.role == "late" for c in free) and len(free) > 2 or not open_:
         raise _nothing(table, None)
     clocks = _distinct(sum(open_.values(), []))
-    if len(clocks) == 1 and clocks[0].role == "clock" and not clocks[0].is_even:
-        if clocks[0].rises or "cum" in words(clocks[0].name):
-            return {"times": clocks}
-        raise _ask(
-            dict.fromkeys(_TIMED, clocks),
-            f"The values in {clocks[0].label} do not rise throughout.",
-        )
-    by_period = any(
-        c.role in ("ends", "starts") or (c.is_row_number and unit_of(c.name)) for c in free
-    )
+    lone = len(clocks) == 1 and clocks[0].role == "clock" and not clocks[0].is_even
+    if lone and (clocks[0].rises or "cum" in words(clocks[0].name)):
+        return {"times": clocks}
+    by_period = any(c.role == "ends" or (c.is_row_number and unit_of(c.name)) for c in free)
     raise _ask(amounts if by_period and amounts else open_)
 
 
@@ -265,16 +250,12 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
     roles, kind = _told(table, options), options.kind
     free = [c for c in table.columns if c not in roles.values() and c.top]
     asked = {*roles, kind} & set(KINDS)
-    counted = asked & {"counts", "cumulative"} or options.columns.keys() & {
-        "ends",
-        "starts",
-        "lengths",
-    }
+    clocked = options.columns.keys() & {"ends", "starts", "lengths"}
+    counted = clocked or asked & {"counts", "cumulative"}
     if counted and "dates" in roles:
         roles["days"] = roles.pop("dates")
-    families = {"times" if k in _TIMED else "dates" if k == "dates" else "counts" for k in asked}
-    if len(families - ({"dates"} if counted else set())) > 1:
-        raise DataError(f"The options ask for both {' and '.join(sorted(families))}. Choose one.")
+    if asked & {*_TIMED} and asked - {*_TIMED}:
+        raise DataError(f"The options ask for {' and '.join(sorted(map(str, asked)))}. Choose one.")
     if roles.keys() & set(KINDS):
         return roles, free
     flags = [c for c in free if c.role == "indicator" and c.values.any()]
@@ -282,9 +263,9 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
         spans = [c for c in free if c.role in ("clock", "gaps", "times")]
         choices = {kind or ("times" if spans and spans[0].role == "times" else "gaps"): spans}
     elif kind:
-        choices = {kind: _of_kind(kind, free)}
+        choices = {kind: _of_kind(table, kind, free)}
     elif counted and not _named(free):
-        choices = {k: found for k in ("counts", "cumulative") if (found := _possible(k, free))}
+        choices = _open(free, "counts", "cumulative")
         raise _ask(choices) if choices else _nothing(table, "counts")
     else:
         choices = _unprompted(table, free)
@@ -292,3 +273,21 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
     if len(columns) != 1:
         raise _ask(choices) if columns else _nothing(table, kind)
     return roles | {kind: columns[0]}, [c for c in free if c.text != columns[0].text]
+
+
+def add_doubts(table: Table, roles: Roles) -> None:
+    """A column that is added up must not look like a running total, a numbering or a code."""
+    for role in [role for role in roles if role in ("counts", "gaps", "lengths")]:
+        column, steps = roles[role], roles[role].steps
+        if TWIN.get(role) in roles or "indicator" in roles or column.hint == role != "counts":
+            continue
+        named = column.hint in ("cumulative", "times") or "cum" in words(column.name)
+        rises = max(4 * np.sum(steps < 0), 4 if named else 7)
+        ranks = np.sum(steps == 1) > 5 and np.sum(steps != 1) < np.sum(column.values == 1)
+        sign = _one_each(column, table.columns, role)
+        if ranks or column.is_numbering or np.sum(steps > 0) >= rises:
+            sign = sign or "they rise like a running total or a numbering"
+        if sign:
+            table.notes.append(
+                Doubt(f"Check: the values in {column.label} were added, but {sign}.")
+            )

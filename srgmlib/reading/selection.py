@@ -3,21 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
-from srgmlib.reading.cells import EXACT
+from srgmlib.reading.cells import EXACT, to_numbers
 from srgmlib.reading.headers import words
-from srgmlib.reading.options import Condition, Options, option, quote
+from srgmlib.reading.options import KEEP_ALL, Condition, Notes, Options, Question, quote
 from srgmlib.reading.table import Column, Table
 
 #: The names, as `words` gives them, of columns that say in which release a failure was found.
 RELEASES = re.compile(r"(?:affects? |affected |found in )?(?:versions?|release|milestone)(?: s)?")
 _GRADES = re.compile(r"\b(?:severity|priority|type|kind|labels?|resolution|status|state)$")
-_REQUEST = re.compile(r"https?://\S+/(?:pull|pulls|merge_requests)/\d+")
+_REQUEST = re.compile(r"https?://\S+/(?:pull|pulls|merge_requests)/(\d+)")
+_FLAG = re.compile(r"(?i)true|\{.+|https://api\.github\.com/.+")
 
 
 class Selection(NamedTuple):
@@ -26,7 +28,7 @@ class Selection(NamedTuple):
     keep: Array  # those whose failures count
     passes: dict[Condition | None, Array]  # for each condition, and under None for all else
     watched: Array  # those that show that the test was running
-    release: Array | None  # those of the release that was chosen, if one was
+    release: Array  # those of the release that was chosen, or all if none was
     series: Array  # all but those that lie apart, as another system's do
 
 
@@ -42,48 +44,58 @@ def items(cell: str) -> set[str]:
 
 def rows_where(columns: list[Column], test: Callable[[str], object]) -> Array:
     """Where any of the columns passes the test. Jira spreads a list over columns of one name."""
-    found = []
-    for cells in (column.cells for column in columns):
-        passing = set(filter(test, set(cells)))
-        found.append(np.fromiter(map(passing.__contains__, cells), bool, len(cells)))
-    return np.any(found, axis=0)
+    passing = {cell for column in columns for cell in set(column.cells) if test(cell)}
+    return np.any([[cell in passing for cell in column.cells] for column in columns], axis=0)
 
 
-def commonest(columns: list[Column], most: int = 8) -> list[str]:
-    seen = Counter(cell for column in columns for cell in column.cells if cell)
+def holding(columns: list[Column], values: set[str]) -> Array:
+    return rows_where(columns, lambda cell: values & items(cell))
+
+
+def commonest(columns: list[Column], most: int = 8, rows: Array | None = None) -> list[str]:
+    cells = (c.cells if rows is None else compress(c.cells, rows) for c in columns)
+    seen = Counter(filter(None, chain(*cells)))
     return [shown(cell) for cell, _ in seen.most_common(most)]
 
 
 def _pull_requests(table: Table) -> Array:
+    """Rows that say that they are one. A link to another's number is to the fix of a bug."""
     found = np.zeros(len(table.lines), bool)
+    numbers = next((c.cells for c in table.columns if words(c.name) == "number"), None)
     for column in table.columns:
         name = words(column.name)
-        if re.fullmatch(r"(?:is )?(?:pull request|pr)(?: url)?", name) and not column.is_dated:
-            found |= rows_where([column], lambda c: c.casefold() not in ("", "false", "no", "0"))
-        elif name in ("url", "html url", "web url"):
-            found |= rows_where([column], _REQUEST.fullmatch)
+        if re.fullmatch(r"is (?:pull request|pr)", name):
+            found |= rows_where([column], lambda c: c.casefold() in ("true", "yes", "1"))
+        elif re.fullmatch(r"pull request(?: url)?|pr", name):
+            found |= rows_where([column], _FLAG.fullmatch)
+            links = zip(map(_REQUEST.fullmatch, column.cells), numbers or (), strict=False)
+            found[[i for i, (link, own) in enumerate(links) if link and link[1] == own]] = True
+        elif name in ("html url", "web url") or (name == "url" and "/issues/" in column.text):
+            found |= rows_where([column], _REQUEST.fullmatch) & rows_where([column], bool).all()
         elif name in ("type", "typename"):
             found |= rows_where([column], lambda c: words(c) in ("pull request", "merge request"))
     return found
 
 
-def _matches(table: Table, condition: Condition, notes: list[str]) -> Array:
+def _is_release(column: Column) -> bool:
+    return bool(RELEASES.fullmatch(re.sub("^(?:fix|target|product) ", "", words(column.name))))
+
+
+def _matches(table: Table, condition: Condition) -> Array:
     columns, found = table.find(condition.column), np.zeros(len(table.lines), bool)
     whole = ",".join(condition.values).strip().casefold()
     literal = ", " in whole and rows_where(columns, lambda cell: cell.casefold() == whole).any()
     for value in [whole] if literal else [value.strip().casefold() for value in condition.values]:
-        if value:
-            rows = rows_where(columns, lambda cell, value=value: value in items(cell))  # type: ignore[misc]
-        else:
-            rows = ~rows_where(columns, bool)
+        rows = holding(columns, {value}) if value else ~rows_where(columns, bool)
+        # 40.0 is 40, but release 1.10 is not 1.1, so there the spelling comes first.
+        if columns[0].is_numeric and not (rows.any() and _is_release(columns[0])):
+            rows |= columns[0].values == to_numbers([value], ".")
         if not rows.any():
-            notes.append(f"Check: no row has {quote(value)} in {columns[0].label}.")
+            table.check(f"no row has {quote(value)} in {columns[0].label}.")
         found |= rows
     if condition.wanted and not found.any():
-        raise DataError(
-            f"No row has {quote(whole)} in {columns[0].label}. Its commonest values are "
-            f"{', '.join(map(quote, commonest(columns))) or 'empty'}."
-        )
+        values = f"Its commonest values are {', '.join(map(quote, commonest(columns))) or 'empty'}."
+        raise DataError(f"No row has {quote(whole)} in {columns[0].label}. {values}")
     return found == condition.wanted
 
 
@@ -91,35 +103,34 @@ def _lie_together(rows: Array) -> bool:
     return bool(np.ptp(np.flatnonzero(rows)) + 1 == rows.sum())
 
 
-def _is_release(column: Column) -> bool:
-    return bool(RELEASES.fullmatch(re.sub("^(?:fix|target|product) ", "", words(column.name))))
-
-
-def select(table: Table, hidden: set[int], options: Options, notes: list[str]) -> Selection:
-    visible, reports = ~np.isin(table.lines, list(hidden)), ~_pull_requests(table)
-    reasons = {
-        f"that the sheet hides, which {option('hidden', 'keep')} would count": visible,
-        "that are pull requests": reports,
-    }
+def select(table: Table, hidden: set[int], options: Options) -> Selection:
+    visible = ~np.isin(table.lines, list(hidden))
+    reports = ~_pull_requests(table) | (options.hidden == "keep-all")
     passes: dict[Condition | None, Array] = {None: visible & reports}
+    reasons = [
+        (visible, "Check: left", "that the sheet hides", [("hidden", "keep")]),
+        (reports, "Left", "that are pull requests", [KEEP_ALL]),
+    ]
     for one in options.conditions:
         text = f"{one.column}{'=' if one.wanted else '!='}{','.join(one.values)}"
-        reasons[f"that fail {quote(text)}"] = passes[one] = _matches(table, one, notes)
-    keep, said = np.ones(len(table.lines), bool), []
-    for reason, rows in reasons.items():
+        passes[one] = _matches(table, one)
+        reasons.append((passes[one], "Left", f"that fail {quote(text)}", []))
+    keep, said = np.ones(len(table.lines), bool), Notes()
+    for rows, left, reason, offers in reasons:
         if count := np.count_nonzero(keep & ~rows):
-            said.append(f"Left out {count} of {keep.sum()} {table.word}s {reason}.")
-        keep &= rows
-    if not keep.any():
-        raise DataError(f"No {table.word} is left. {' '.join(said)}")
-    notes += [f"Check: l{text[1:]}" if "sheet hides" in text else text for text in said]
+            text = f"{left} out {count} of {keep.sum()} {table.word}s {reason}."
+            said.append(Question(text, offers, "To count them, use"))
+        if not (keep := keep & rows).any():
+            text = " ".join([f"No {table.word} is left.", *map(str, said)])
+            raise Question(text, offers, "To count them, use")
+    table.notes += said
     series = watched = reports & visible if _lie_together(visible) else reports
-    release = None
+    release = np.ones_like(keep)
     for one in options.conditions:
         column, rows = table.find(one.column)[0], passes[one]
         if _is_release(column):
-            release = rows & (watched if release is None else release)
-        in_blocks = column.changes.sum() + 1 == len(set(column.cells)) and _lie_together(rows)
+            release &= rows
+        in_blocks = (np.diff(column.codes) >= 0).all() and _lie_together(rows)
         if in_blocks and not _GRADES.search(words(column.name)):
             series = series & rows
     return Selection(keep, passes, watched, release, series)

@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise, zip_longest
+from itertools import pairwise, takewhile, zip_longest
 
 import numpy as np
 
 from srgmlib.reading import headers
-from srgmlib.reading.cells import JOINT, evenly_spaced, to_numbers
-from srgmlib.reading.options import Options, column_option
+from srgmlib.reading.cells import BLANKS, JOINT, evenly_spaced, to_numbers
+from srgmlib.reading.options import KEEP_ALL, Options, Question
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sources.separators import is_value
 from srgmlib.reading.table import Column, Table
@@ -45,22 +45,18 @@ def upright(grid: Grid) -> Grid:
     if grid.separator == " ":  # a label may have several words
         starts = [next((j for j, c in enumerate(row) if is_value(c)), 0) for row in wide]
         wide = [[" ".join(r[:j]), *r[j:]] if j else r for r, j in zip(wide, starts, strict=True)]
-    width = max(map(len, wide))
-    across = list(zip_longest(*wide, fillvalue=""))
-    margin = next(j for j, cells in enumerate(across) if any(cells))
+    margin = min(next(j for j, cell in enumerate(row) if cell) for row in wide)
+    across = list(zip_longest(*wide, fillvalue=""))[margin:]
     before = rows[places[0] - 1] if places[0] else []
-    headed = len(before) == width and all(before[margin + 1 :])
-    if headed or not _runs_across([list(row) for row in zip(*across[margin:], strict=True)]):
+    headed = len(before) == margin + len(across) and all(before[margin + 1 :])
+    if headed or not _runs_across([list(row) for row in zip(*across, strict=True)]):
         return grid
-    labels = [re.fullmatch(r"([^\W\d]+)[ .-]?(\d+)", cells[0]) for cells in across]
-    if unit := next((label[1] for label in labels[margin + 1 :] if label), None):
-        across = [
-            (unit if j == margin else label[2] if label else cells[0], *cells[1:])
-            for j, (label, cells) in enumerate(zip(labels, across, strict=True))
-        ]
-    grid.notes.append("The series run across, so each row was read as a column.")
-    turned = Grid("column", grid.notes)
-    return turned.fill(enumerate(map(list, across), start=1))
+    for j in range(len(across) - 1, 0, -1):
+        if label := re.fullmatch(r"([^\W\d]+)[ .-]?(\d+)", across[j][0]):  # such as Week 3
+            across[0], across[j] = (label[1], *across[0][1:]), (label[2], *across[j][1:])
+    rest = f"Skipped {len(rows) - len(wide)} with fewer than three numbers."
+    grid.notes.append(f"The series run across, so each row was read as a column. {rest}")
+    return Grid("column", grid.notes).fill(enumerate(map(list, across), start=margin + 1))
 
 
 def _continues(before: Column, after: Column) -> bool:
@@ -69,115 +65,99 @@ def _continues(before: Column, after: Column) -> bool:
     joined = replace(before, text=JOINT.join([before.text, after.text.rstrip(JOINT)]))
     if joined.is_dated:
         return any((np.diff(days) > 0).all() for days in joined.top_days)
-    return joined.is_numeric and joined.climbs and (bool(before.name) or joined.is_even)
+    return joined.is_numeric and (joined.advances if before.name else joined.is_even)
 
 
-def in_one_block(table: Table, notes: list[str]) -> Table:
+def in_one_block(table: Table) -> Table:
     """Stack the blocks of a table that is printed in several, side by side."""
     columns = table.columns
     for size in range(2, min(len(columns) // 2, 8) + 1):
         blocks = [columns[i : i + size] for i in range(0, len(columns), size)]
         if any([c.name for c in block] != [c.name for c in blocks[0]] for block in blocks):
             continue
-        if all(_continues(a[0], b[0]) for a, b in pairwise(blocks)):
-            stacked = [
-                replace(part[0], text=JOINT.join(c.text for c in part), twin_name=False)
-                for part in zip(*blocks, strict=True)
-            ]
+        parts = list(zip(*blocks, strict=True))
+        if any(all(_continues(a, b) for a, b in pairwise(part)) for part in parts):
+            texts = {part[0]: JOINT.join(c.text for c in part) for part in parts}
+            stacked = [replace(c, text=text, twin_name=False) for c, text in texts.items()]
             whole = replace(table, columns=stacked, lines=np.tile(table.lines, len(blocks)))
-            notes.append(f"The table is printed in {len(blocks)} blocks, which were joined.")
+            table.notes.append(f"The table is printed in {len(blocks)} blocks, which were joined.")
             filled = [any(row) for row in zip(*(c.cells for c in stacked), strict=True)]
             return whole.take(np.flatnonzero(filled))
     return table
 
 
-def with_format(table: Table, options: Options, notes: list[str]) -> Table:
+def with_format(table: Table, options: Options) -> Table:
     """Name the columns of a CASRE file: a line with the unit, then rows that end in a severity."""
     columns, unit = table.columns, table.title.isalpha() and headers.unit_of(table.title)
     if not (unit and len(columns) in (3, 4) and all(c.is_numeric and not c.name for c in columns)):
         return table
-    numbers, codes = columns[0], columns[-1].values
-    if numbers.values[0] != 1 or not np.isin(numbers.steps, (0, 1)).all():
+    numbers, lengths = columns[0], columns[2]
+    hints, fits = ["number", "gaps", "code"], options.kind == "gaps"
+    if len(columns) == 4:
+        hints = ["clock", "counts", "lengths", "code"]
+        fits = bool((lengths.values >= 0).all()) and not lengths.is_total_of(columns[1])
+    numbered = numbers.values[0] == 1 and np.isin(numbers.steps, (0, 1)).all()
+    told = {(role, str(place)) for role, place in options.columns.items()}
+    wanted = options.kind in (None, hints[1]) and told <= {(hints[1], "2"), ("lengths", "3")}
+    if not (fits and numbered and wanted and np.isin(columns[-1].values, range(1, 10)).all()):
         return table
-    if not np.isin(codes, range(1, 10)).all() or options.columns.keys() - {
-        "counts",
-        "gaps",
-        "lengths",
-    }:
-        return table
-    if len(columns) == 3 and options.kind == "gaps":
-        hints = ["number", "gaps", "code"]
-    elif (
-        len(columns) == 4
-        and (columns[2].values > 0).all()
-        and not columns[2].is_total_of(columns[1])
-    ):
-        # One row for each of a run of equal intervals is timed by its number, as in any other file.
-        plain = numbers.is_row_number and columns[2].is_constant
-        hints = ["clock", "counts", "code" if plain else "lengths", "code"]
-    else:
-        return table
-    if options.kind not in (None, hints[1]) or any(
-        str(at) != ("3" if role == "lengths" else "2") for role, at in options.columns.items()
-    ):
-        return table
-    notes.append("The layout is CASRE's, in which the last column is a severity.")
-    if (
-        hints[2:] == ["code", "code"]
-        and "lengths" not in options.columns
-        and (length := columns[2].values[0]) != 1
-    ):
-        notes.append(
-            f"Check: time is counted in intervals, each of {length:g} {unit}. For {unit}, use "
-            f"{column_option('lengths', 3)}."
-        )
-        table = replace(table, title="")
+    table.notes.append("The layout is CASRE's, in which the last column is a severity.")
+    # One row for each of a run of equal intervals is timed by its number, as in any other file.
+    if len(columns) == 4 and numbers.is_row_number and lengths.is_constant:
+        hints[2] = "code"
+        if "lengths" not in options.columns and lengths.values[0] != 1:
+            doubt = f"time is counted in intervals, each of {lengths.values[0]:g} {unit}."
+            table.check(doubt, [("lengths", 3)], f"For {unit}, use")
+            table = replace(table, title="")
     return replace(table, columns=[replace(c, hint=h) for c, h in zip(columns, hints, strict=True)])
 
 
 def _direction(column: Column) -> int:
     """1 if a column that orders the rows runs forwards, -1 if it runs backwards, and else 0."""
-    if column.is_dated:
-        ways = [np.diff(days) for days in column.top_days if column.role != "late"]
-    elif column.ordinal is None:
-        return 0
-    else:
-        ways = [np.diff(column.ordinal)]
-        counted = len(ways[0]) > 2 and (np.abs(ways[0]) == 1).all() and column.hint != "code"
-        if not (column.hint in _KEYS or (counted and not column.hint) or not column.is_numeric):
-            return 0
+    ways = []
+    if column.is_dated and column.role != "late":
+        ways = [np.diff(days) for days in column.top_days]
+    elif column.ordinal is not None:
+        steps = np.diff(column.ordinal)
+        counted = len(steps) > 2 and (np.abs(steps) == 1).all() and not column.hint
+        ways = [steps] if column.hint in _KEYS or counted or not column.is_numeric else []
     for sign in (1, -1):
         if any((sign * steps >= 0).all() and np.mean(steps != 0) > 0.2 for steps in ways):
             return sign
     return 0
 
 
-def _is_unnamed(column: Column) -> bool:
-    return not (column.hint in _KEYS or column.is_dated)
-
-
-def _is_tracker(table: Table) -> bool:
-    """Its order does not matter, since its dates are sorted."""
+def is_newest_first(table: Table) -> bool:
     roles = {column.role for column in table.columns}
-    return "dates" in roles and not roles & {"gaps", "times", "counts", "cumulative", "tally"}
+    is_tracker = "dates" in roles and not roles & {"gaps", "times", "counts", "cumulative", "tally"}
+    if len(table.lines) < 3 or len(table.columns) < 2 or is_tracker:  # its dates will be sorted
+        return False
+    keys = sorted(table.columns[:20], key=lambda c: not (c.hint in _KEYS or c.is_dated))
+    keys.sort(key=lambda c: c.hint == "serial")  # often added after sorting, so it speaks last
+    return next(filter(None, map(_direction, keys)), 1) < 0
 
 
-def in_order(table: Table, notes: list[str]) -> Table:
-    """Drop an unlabelled row of sums, and turn over a table that lists the newest row first."""
-    size, first = len(table.lines), table.columns[0]
-    if size > 3 and first.text.endswith(JOINT):
-        filled = [c.values for c in table.columns if c.is_numeric and not c.text.endswith(JOINT)]
-        if filled and all(np.isclose(values[-1], np.nansum(values[:-1])) for values in filled):
-            notes.append(f"Skipped {table.word} {table.lines[-1]}, which holds the sums.")
-            table = table.take(np.arange(size := size - 1))
-    # A row number was often added after sorting, so it speaks last.
-    keys = sorted(table.columns[:20], key=lambda c: (c.hint == "serial", _is_unnamed(c)))
-    if (
-        size < 3
-        or len(keys) < 2
-        or _is_tracker(table)
-        or next(filter(None, map(_direction, keys)), 1) > 0
-    ):
+def without_sums(table: Table) -> Table:
+    """Drop a last row that holds the sums and has no label. In a lone column, nothing shows it."""
+    size, numeric = len(table.lines), [c for c in table.columns if c.is_numeric]
+    full = [c.values for c in numeric if not c.text.endswith(JOINT)]
+    if size < 4 or not full or not all(np.isclose(v[-1], np.nansum(v[:-1]), 1e-9) for v in full):
         return table
-    notes.append("The newest row comes first, so the order was reversed.")
-    return table.take(np.arange(size)[::-1])
+    if table.columns[0].text.endswith(JOINT):
+        note = f"Skipped {table.word} {table.lines[-1]}, which holds the sums."
+        table.notes.append(Question(note, [KEEP_ALL], "To count it, use"))
+        return table.take(np.arange(size - 1))
+    if len(numeric) == 1 and size > 8 and full[0][-1]:
+        why = "the value is the sum of all above it. If it is a total, remove it."
+        table.refuse(-1, why, [KEEP_ALL], "If not, use")
+    return table
+
+
+def filled(table: Table, column: Column) -> int:
+    """The rows before a blank tail: a shorter release's, or that of weeks still to come."""
+    cells = column.cells
+    blank = len(list(takewhile(lambda cell: cell.casefold() in BLANKS, reversed(cells))))
+    if not 0 < blank < len(cells) - 1 or len(table.columns) == 1:
+        return len(cells)
+    table.notes.append(f"Left out the last {blank} row(s), until {column.label} is filled in.")
+    return len(cells) - blank

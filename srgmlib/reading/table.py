@@ -7,14 +7,19 @@ from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
+import pandas as pd
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
-from srgmlib.reading import dates, headers
-from srgmlib.reading.cells import DURATION, JOINT, NO_VALUE, evenly_spaced, is_number, to_numbers
-from srgmlib.reading.options import quote
+from srgmlib.reading import cells, dates, headers
+from srgmlib.reading.cells import BLANKS, JOINT, NO_VALUE, evenly_spaced, is_number, to_numbers
+from srgmlib.reading.options import Notes, Offers, Question, quote
 
 TOP = 300  # cells that show what a column holds
+_CAUSES = {
+    "": "is empty: a value is missing",
+    NO_VALUE: "holds a formula with no stored value. Save it again from a spreadsheet program",
+}
 
 
 @dataclass(eq=False)
@@ -33,7 +38,8 @@ class Column:
     @cached_property
     def top(self) -> list[str]:
         """The first cells that hold anything."""
-        return [cell for cell in self.text.lstrip(JOINT).split(JOINT, TOP)[:TOP] if cell]
+        found = self.text.lstrip(JOINT).split(JOINT, TOP)[:TOP]
+        return [cell for cell in found if cell.casefold() not in BLANKS]
 
     @property
     def key(self) -> str | int:
@@ -62,15 +68,14 @@ class Column:
 
     @cached_property
     def is_duration(self) -> bool:
-        return self._mostly(DURATION.fullmatch)
+        return self._mostly(cells.DURATION.fullmatch)
 
     @cached_property
     def is_serial(self) -> bool:
         """Whether it holds a spreadsheet's day numbers, or Unix time, under the name of a date."""
-        weekly = self.hint in ("ends", "starts", "clock") and re.search(
-            r"\b(?:date|day|week|month|period)\b", headers.words(self.name)
-        )
-        if not ((weekly or self.hint in ("dates", "day", "late")) and self._mostly(is_number)):
+        period = re.search(r"\b(?:date|day|week|month|period)\b", headers.words(self.name))
+        hints = ("dates", "day", "late", *(("ends", "starts", "clock") if period else ()))
+        if self.hint not in hints or not self._mostly(is_number):
             return False
         return not np.isnan(dates.from_serial(to_numbers(self.top, self.mark))).any()
 
@@ -94,16 +99,22 @@ class Column:
     @cached_property
     def values(self) -> Array:
         """NaN where a cell is not a number. A duration is in hours."""
-        cells = self.cells
-        if cells[-1].endswith(
-            ("+", "*")
-        ):  # a last time that ends in no failure, as a minus says too
-            cells[-1] = f"-{cells[-1][:-1].strip()}"
-        return to_numbers(cells, self.mark)
+        *above, last = self.cells
+        return to_numbers([*above, cells.signed(last)], self.mark)
+
+    @cached_property
+    def codes(self) -> Array:
+        """The same number for the same value, however it is spelled, counted from 0."""
+        texts = pd.Series(self.text.casefold().split(JOINT))
+        return pd.factorize(self.values if self.is_numeric else texts, use_na_sentinel=False)[0]
 
     @cached_property
     def steps(self) -> Array:
         return np.diff(self.values[~np.isnan(self.values)])
+
+    @cached_property
+    def readings(self) -> list[tuple[str, Array]]:
+        return list(dates.readings(self.cells))
 
     @cached_property
     def top_days(self) -> list[Array]:
@@ -117,23 +128,15 @@ class Column:
         """Where each row stands, by its number or by a label such as "Week 3" or "2025-W10"."""
         if self.is_numeric:
             return self.values
-        if (
-            self.hint == "clock"
-            and not self.is_dated
-            and all(dates.is_date(f"1 {c}") for c in self.top)
-        ):
-            return next(dates.readings([f"1 {cell}" for cell in self.cells]))[1]  # such as Aug 2025
+        named = self.hint == "clock" and not self.is_dated
+        if named and all(dates.is_date(f"1 {cell}") for cell in self.top):  # such as Aug 2025
+            return next(dates.readings([f"1 {cell}" for cell in self.cells]))[1]
         forms = {re.sub(r"\d+", "0", cell) for cell in self.top}
         if self.is_dated or len(forms) != 1 or self.hint == "code" or "0" not in min(forms):
             return None
-        parts = (re.findall(r"\d{1,9}", cell)[:2] or ["nan"] for cell in self.cells)
-        return np.fromiter(
-            (
-                float(p[0]) if len(p) < 2 else 1e3 * max(map(int, p)) + min(map(int, p))
-                for p in parts
-            ),
-            float,
-        )
+        found = (re.findall(r"\d{1,9}", cell)[:2] or ["nan"] for cell in self.cells)
+        parts = (sorted(map(float, numbers)) for numbers in found)
+        return np.array([p[0] if len(p) < 2 else 1e3 * p[1] + p[0] for p in parts])
 
     @property
     def rises(self) -> bool:
@@ -142,12 +145,6 @@ class Column:
     @property
     def advances(self) -> bool:
         return self.rises and bool(self.steps.any())
-
-    @property
-    def changes(self) -> Array:
-        """Whether each cell but the first differs from the one above."""
-        cells = np.array(self.cells, dtype=object)
-        return cells[1:] != cells[:-1]
 
     @property
     def climbs(self) -> bool:
@@ -165,6 +162,11 @@ class Column:
     def is_row_number(self) -> bool:
         return len(self.steps) > 1 and self.values[0] in (0, 1) and bool((self.steps == 1).all())
 
+    @property
+    def is_numbering(self) -> bool:
+        """Whether it numbers the rows, perhaps with a slip."""
+        return self.is_row_number or bool(len(self.steps) > 6 and np.mean(self.steps == 1) >= 0.75)
+
     def is_total_of(self, parts: "Column") -> bool:
         """Whether it is the running total of another column, to within rounding."""
         both = ~np.isnan(self.values + parts.values)
@@ -181,25 +183,28 @@ class Table:
     lines: Array
     word: str
     title: str
+    notes: Notes
+    declared: float | None = None  # how many rows the export says that there are in all
 
-    def refuse(self, row: int, cause: str, error: type[DataError] = DataError) -> NoReturn:
-        raise error(f"{self.word.capitalize()} {self.lines[row]}: {cause}")
+    def refuse(self, row: int, cause: str, offers: Offers = (), lead: str = "Choose") -> NoReturn:
+        raise Question(f"{self.word.capitalize()} {self.lines[row]}: {cause}", offers, lead)
+
+    def check(self, doubt: str, offers: Offers = (), lead: str = "If so, use") -> None:
+        """Read on, and tell the user what else the file could mean."""
+        self.notes.append(Question(f"Check: {doubt}", offers, lead))
 
     def require(self, column: Column, values: Array, what: str, rows: Array | bool = True) -> Array:
         """The values, unless one in these rows is missing or unreadable."""
-        if (bad := ~np.isfinite(values) & rows).any():
-            row = int(bad.argmax())
-            cell = column.cells[row]
-            cause = {
-                "": "is empty: a value is missing",
-                NO_VALUE: "holds a formula with no stored value. Open the workbook in a "
-                "spreadsheet program and save it again, so that its formulas are worked out",
-            }.get(cell, f"holds {quote(cell)}, which is not {what}")
-            self.refuse(row, f"{column.label} {cause}.")
-        return values
+        if (row := first(~np.isfinite(values) & rows)) is None:
+            return values
+        cell = column.cells[row]
+        cause = _CAUSES.get(cell, f"holds {quote(cell)}, which is not {what}")
+        # A slip or an error stands for a value. A blank or a remark may stand for none.
+        offers = [] if re.search(r"[\d#]", cell) else [("where", f"{column.key}!={cell}")]
+        self.refuse(row, f"{column.label} {cause}.", offers, "To leave out such rows, use")
 
-    def numbers(self, column: Column) -> Array:
-        return self.require(column, column.values, "a number")
+    def numbers(self, column: Column, rows: Array | bool = True) -> Array:
+        return self.require(column, column.values, "a number", rows)
 
     def find(self, wanted: str | int) -> list[Column]:
         """The columns of this name, or the one at this position."""
@@ -210,24 +215,24 @@ class Table:
             or [c for c in self.columns if c.name and headers.words(c.name) == headers.words(text)]
         )
         if not found:
-            raise DataError(
-                f"No columns match {wanted!r}. Give one name, or a position counted from 1, out "
-                f"of: {listed(self.columns, 40)}."
-            )
+            known = listed(self.columns, 40)
+            raise DataError(f"No columns match {wanted!r}. Give a name or a position: {known}.")
         return found
 
     def take(self, rows: Array) -> "Table":
         """Only these rows, in this order."""
-        places = rows.tolist()
-        columns = [
-            replace(c, text=JOINT.join(map(c.cells.__getitem__, places))) for c in self.columns
-        ]
+        if np.array_equal(rows, np.arange(len(self.lines))):
+            return self
+        texts = (JOINT.join(np.array(c.cells, object)[rows]) for c in self.columns)
+        columns = [replace(c, text=text) for c, text in zip(self.columns, texts, strict=True)]
         return replace(self, columns=columns, lines=self.lines[rows])
 
-    def with_marks(self, marks: str) -> "Table":
-        return replace(self, columns=[replace(column, marks=marks) for column in self.columns])
+
+def first(rows: Array) -> int | None:
+    """The place of the first that is true."""
+    return int(rows.argmax()) if rows.any() else None
 
 
 def listed(columns: list[Column], most: int = 12) -> str:
-    more = f" and {len(columns) - most} more" * (len(columns) > most)
-    return ", ".join(column.label for column in columns[:most]) + more
+    labels = ", ".join(column.label for column in columns[:most])
+    return f"{labels} and {len(columns) - most} more" if len(columns) > most else labels

@@ -2,13 +2,16 @@
 
 import os
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from srgmlib.failures import DataError
 from srgmlib.reading.options import Options, quote
 from srgmlib.reading.sources.grid import MOST_BYTES, MOST_CELLS, MOST_LINES, Grid, check_size
-from srgmlib.reading.sources.records import from_json, is_json
-from srgmlib.reading.sources.separators import split_rows
+from srgmlib.reading.sources.records import IN_MEMORY, from_frame, from_json, is_json
+from srgmlib.reading.sources.separators import LAYOUTS, split_rows
 from srgmlib.reading.sources.text import Text
 from srgmlib.reading.sources.workbook import from_workbook
 
@@ -21,17 +24,26 @@ def _from_text(raw: bytes, name: str, options: Options) -> Grid:
     text = Text.of(raw, options)
     if is_json(text.top):
         return from_json(text.open().read(), name)
-    if text.top.lstrip().lower().startswith(("<?xml", "<!doctype", "<html", "<table", "%pdf")):
-        raise DataError("This is a web page, XML or a PDF. Export the table as CSV or JSON.")
+    if re.match(r"(?i)\s*(?:<[?!]|<[\w:-]+(?:\s[^<>]*)?>\s*<|<html|<table|%pdf)", text.top):
+        raise DataError("This is XML, a web page or a PDF. Export the table as CSV or JSON.")
     if re.match(r'(?:```|//|/\*).*\s+[\[{]\s*[{"]', text.top):
         raise DataError("Line 1 is not JSON, though the rest seems to be. Remove such lines.")
     check_size(max(map(raw.count, b"\n\r")), MOST_LINES, "lines")
     check_size(max(map(raw.count, b",;\t|")), MOST_CELLS, "cells")
-    separator, layout, rows = split_rows(text, options)
-    return Grid("line", [f"Read {name} as {text.encoding} text, {layout}."], separator).fill(rows)
+    separator, rows = split_rows(text, options)
+    if separator == " " and len(raw) > 2 * MOST_CELLS:
+        blocks = iter(partial(text.open().read, 2**20), "")
+        check_size(sum(len(block.split()) - 1 for block in blocks), MOST_CELLS, "cells")
+    read = f"Read {name} as {text.encoding} text, {LAYOUTS[separator]}."
+    return Grid("line", [read, *text.doubts(options)], separator).fill(rows)
 
 
-def from_file(path: str | os.PathLike[str], options: Options) -> Grid:
+def opened(path: Any) -> Callable[[Options], Grid]:
+    """What gives the grid under any options. The file is read once, as it may be a pipe."""
+    if isinstance(path, IN_MEMORY):
+        return lambda _: from_frame(path)
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"Expected a path or a DataFrame, not {type(path).__name__}.")
     file = Path(path).expanduser()
     try:
         check_size(file.stat().st_size, MOST_BYTES, "")
@@ -41,4 +53,4 @@ def from_file(path: str | os.PathLike[str], options: Options) -> Grid:
         raise DataError(f"Cannot read {str(path)!r}: {error.strerror}.") from error
     check_size(len(raw), MOST_BYTES, "")
     read = from_workbook if raw.startswith(_WORKBOOKS) else _from_text
-    return read(raw, quote(file.name), options)
+    return partial(read, raw, quote(file.name))

@@ -70,9 +70,8 @@ def in_xlsx(archive: zipfile.ZipFile, name: str) -> Concealed:
         height = max(height, int(last[1]) if (last := _LAST_ROW.match(xml)) else 0)
         check_size(height, MOST_LINES, "lines")
         check_size(width * height, MOST_CELLS, "cells")  # the empty ones between take room too
-    if b"xl/tables/" in "".join(archive.namelist()).encode():
-        tables = (path for path in archive.namelist() if re.fullmatch(r"xl/tables/\w+\.xml", path))
-        found.filtered |= any(b"filterColumn" in archive.read(path) for path in tables)
+    tables = (path for path in archive.namelist() if re.fullmatch(r"xl/tables/\w+\.xml", path))
+    found.filtered |= any(b"filterColumn" in archive.read(path) for path in tables)
     return found
 
 
@@ -84,14 +83,13 @@ def in_ods(archive: zipfile.ZipFile, name: str) -> Concealed:
                 sheet, line = element.get(f"{_TABLE}name"), 1
             if event == "start" or element.tag != f"{_TABLE}table-row":
                 continue
-            rows, column = (
-                range(line, line + int(element.get(f"{_TABLE}number-rows-repeated", 1))),
-                0,
-            )
+            rows = range(line, line + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+            column = 0
             for cell in element:
-                unsolved = cell.get(f"{_TABLE}formula") and not cell.get(_VALUE_TYPE)
-                if unsolved and sheet == name and not len(cell):
-                    found.mark(line, column, NO_VALUE)
+                text = "".join(cell.itertext()).strip()
+                unsolved = cell.get(f"{_TABLE}formula") and not (text or cell.get(_VALUE_TYPE))
+                if sheet == name and (unsolved or text.startswith(("#", "Err:"))):
+                    found.mark(line, column, text or NO_VALUE)
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                 if cell.get(_VALUE_TYPE):
                     width = max(width, column)
@@ -108,8 +106,8 @@ def in_ods(archive: zipfile.ZipFile, name: str) -> Concealed:
 def in_xls(raw: bytes, name: str) -> Concealed:
     import xlrd  # calamine does not say which rows are hidden
 
-    book = xlrd.open_workbook(file_contents=raw, formatting_info=True, logfile=StringIO())
-    sheet = book.sheet_by_name(name)
+    sparse = {"formatting_info": True, "ragged_rows": True, "logfile": StringIO()}
+    sheet = xlrd.open_workbook(file_contents=raw, **sparse).sheet_by_name(name)
     found = Concealed({i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden})
     for i in range(sheet.nrows):
         for j, kind in enumerate(sheet.row_types(i)):

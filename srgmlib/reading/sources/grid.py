@@ -11,6 +11,7 @@ import pandas as pd
 from srgmlib._progress import progress
 from srgmlib.failures import DataError
 from srgmlib.reading.cells import EXACT, JOINT, tidy
+from srgmlib.reading.options import Notes
 
 MOST_BYTES = 256 * 2**20
 MOST_UNPACKED = 512 * 2**20
@@ -21,10 +22,8 @@ MOST_CELLS = 30_000_000
 def check_size(size: int, most: int, what: str) -> None:
     if size > most:
         limit = f"{most >> 20} MiB{what}" if most % 2**20 == 0 else f"{most:,} {what}"
-        raise DataError(
-            f"The file is too large: the limit is {limit}. Keep only the columns that are "
-            "needed, or group the failures into counts."
-        )
+        cure = "Keep only the columns that are needed, or group the failures into counts."
+        raise DataError(f"The file is too large: the limit is {limit}. {cure}")
 
 
 @dataclass
@@ -32,9 +31,10 @@ class Grid:
     """The rows that hold anything. Each is one string, which takes far less room than a list."""
 
     word: str  # what the source calls a row
-    notes: list[str]
+    notes: Notes
     separator: str | None = None
     named: bool = False  # whether the first row is known to be the header
+    declared: float | None = None  # how many records it says there are; inf if only "more"
     hidden: set[int] = field(default_factory=set)  # the places of rows that a filter hides
     rows: list[str] = field(default_factory=list)
     lines: array = field(default_factory=lambda: array("q"))  # each row's place in the source
@@ -57,7 +57,7 @@ class Grid:
 
 def _duration(length: datetime.timedelta) -> str:
     minutes, seconds = divmod(round(abs(length.total_seconds()), 6), 60)
-    sign = "-" * (length.total_seconds() < 0)
+    sign = "-" if length.total_seconds() < 0 else ""
     return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
 
 

@@ -6,39 +6,31 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from srgmlib.failures import DataError
-from srgmlib.reading.cells import DURATION, NO_VALUE, evenly_spaced, is_number, tidy
+from srgmlib.reading.cells import DURATION, NO_VALUE, evenly_spaced, is_number, signed, tidy
 from srgmlib.reading.dates import is_date
 from srgmlib.reading.headers import is_known
-from srgmlib.reading.options import Options, Question, option
+from srgmlib.reading.options import Options, Question
 from srgmlib.reading.sources.text import Text
 
 Rows = Iterator[tuple[int, list[str]]]
 
 ONE_COLUMN = "\x1f"
-_LAYOUTS = {
-    "\t": "separated by tabs",
-    ";": "separated by semicolons",
-    "|": "separated by bars",
-    ",": "separated by commas",
-    " ": "separated by white space",
-    ONE_COLUMN: "in one column",
-}
+_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "white space"}
+LAYOUTS = {s: f"separated by {name}" for s, name in _NAMES.items()} | {ONE_COLUMN: "in one column"}
 _SAMPLE = 300
 _PAIR = re.compile(r"^(\d+),(\d+)\r?$", re.MULTILINE)
+_ESCAPED = re.compile(rb'\\"(?! *[",;|\t\r\n]|$)')  # as no standard CSV can hold it
 _TOKEN = re.compile(r"\S+[-/.]\d+ \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?|\S+")  # a date keeps its time
 
 
 def is_value(cell: str) -> bool:
-    return (
-        is_number(cell.rstrip("+*"))
-        or cell == NO_VALUE
-        or bool(DURATION.fullmatch(cell))
-        or is_date(cell)
-    )
+    amount = cell == NO_VALUE or is_number(signed(cell)) or DURATION.fullmatch(cell)
+    return bool(amount) or is_date(cell)
 
 
 def _spaced_names(line: str, width: int) -> list[str]:
@@ -49,16 +41,14 @@ def _spaced_names(line: str, width: int) -> list[str]:
     readings = []
     for cuts in itertools.combinations(range(1, len(tokens)), width - 1):
         names = [" ".join(tokens[i:j]) for i, j in itertools.pairwise((0, *cuts, len(tokens)))]
-        readings += [names] if all(map(is_known, names)) else []
+        if all(map(is_known, names)):
+            readings.append(names)
     return readings[0] if len(readings) == 1 else parts
 
 
 def _spaced_rows(top: str, lines: Iterable[str]) -> Rows:
-    widths = Counter(
-        len(_TOKEN.findall(line))
-        for line in top[:20_000].splitlines()
-        if line.strip()[:1].isdigit()
-    )
+    data = (line for line in top[:20_000].splitlines() if line.strip()[:1].isdigit())
+    widths = Counter(len(_TOKEN.findall(line)) for line in data)
     width = widths.most_common(1)[0][0] if widths else 1
     for number, line in enumerate(lines, start=1):
         heading = number < _SAMPLE and not any(map(is_number, line.split()))
@@ -67,12 +57,13 @@ def _spaced_rows(top: str, lines: Iterable[str]) -> Rows:
         yield number, _spaced_names(line, width) if heading else _TOKEN.findall(line)
 
 
-def _rows(top: str, lines: Iterable[str], separator: str) -> Rows:
+def _rows(text: Text, lines: Iterable[str], separator: str) -> Rows:
     if separator == " ":
-        yield from _spaced_rows(top, lines)
+        yield from _spaced_rows(text.top, lines)
         return
     end = "\x1e"  # a line after the last, which only an open quotation mark can swallow
-    reader = csv.reader(itertools.chain(lines, [end]), delimiter=separator, skipinitialspace=True)
+    lines, escape = itertools.chain(lines, [end]), "\\" if _ESCAPED.search(text.raw) else None
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, escapechar=escape)
     line, limit = 1, csv.field_size_limit(2**30)  # trackers export whole logs in one cell
     try:
         for row in reader:
@@ -87,25 +78,19 @@ def _rows(top: str, lines: Iterable[str], separator: str) -> Rows:
         csv.field_size_limit(limit)
 
 
-def _sample(top: str, separator: str) -> list[list[str]]:
-    rows = []
-    try:
-        for _, row in itertools.islice(
-            _rows(top, io.StringIO(top, newline=""), separator), _SAMPLE
-        ):
+def _sample(text: Text, separator: str) -> list[list[str]]:
+    rows, numbered = [], _rows(text, io.StringIO(text.top, newline=""), separator)
+    with suppress(DataError):  # the separator may be wrong, or the sample may end inside a cell
+        for _, row in itertools.islice(numbered, _SAMPLE):
             rows.append([tidy(cell) for cell in row])
-    except DataError:  # this separator may be the wrong one, or the sample may end inside a cell
-        pass
     return [row for row in rows if any(row)]
 
 
 def _merit(rows: list[list[str]], separator: str) -> float:
     """High where the rows have one width, their cells are values, and a header names them."""
     data = [row for row in rows if re.search(r"\d", "".join(row)[:500])]
-    if not data:
-        return 0.0
-    width, alike = Counter(map(len, data)).most_common(1)[0]
-    if width == 1 and separator != ONE_COLUMN:
+    width, alike = Counter(map(len, data)).most_common(1)[0] if data else (0, 0)
+    if not data or (width == 1 and separator != ONE_COLUMN):
         return 0.0
     shares = [[is_value(cell) for cell in row[:60] if cell] or [False] for row in data]
     values = sum(any(row) + sum(row) / len(row) for row in shares) / len(data)
@@ -128,27 +113,22 @@ def _commas_are_decimals(top: str, options: Options) -> bool:
         return False
     padded = any(pair[2][0] == "0" and len(pair[2]) > 1 for pair in pairs if pair)
     if not padded and any((np.diff(side) > 0).all() for side in (left, right)):
-        raise Question(
-            "The commas could separate two columns, or mark decimals. Choose with "
-            f"{option('decimal', '.', ',')}."
-        )
+        why = "The commas could separate two columns, or mark decimals."
+        raise Question(why, [("decimal", "."), ("decimal", ",")])
     return True
 
 
-def split_rows(text: Text, options: Options) -> tuple[str, str, Rows]:
-    """The separator, the same in words, and the numbered rows."""
+def split_rows(text: Text, options: Options) -> tuple[str, Rows]:
+    """The separator, and the numbered rows."""
     top = text.top
     if declared := re.match(r'"?sep=([,;|\t])"?[ \t,;]*(?=[\r\n])', top, re.IGNORECASE):
         lines = itertools.chain(["\n"], itertools.islice(text.open(), 1, None))
-        return declared[1], _LAYOUTS[declared[1]], _rows(top, lines, declared[1])
-    samples = {separator: _sample(top, separator) for separator in _LAYOUTS}
-    merits = {separator: _merit(rows, separator) for separator, rows in samples.items()}
+        return declared[1], _rows(text, lines, declared[1])
+    merits = {separator: _merit(_sample(text, separator), separator) for separator in LAYOUTS}
     best = max(merits, key=lambda separator: merits[separator])
-    close = (
-        merits[","] and abs(merits[","] - merits[ONE_COLUMN]) < 0.35 and _PAIR.search(top[:5000])
-    )
+    close = merits[","] and abs(merits[","] - merits[ONE_COLUMN]) < 0.35
     if not merits[best]:
         best = ONE_COLUMN
-    elif best in (",", ONE_COLUMN) and close:
+    elif best in (",", ONE_COLUMN) and close and _PAIR.search(top[:5000]):
         best = ONE_COLUMN if _commas_are_decimals(top, options) else ","
-    return best, _LAYOUTS[best], _rows(top, text.open(), best)
+    return best, _rows(text, text.open(), best)

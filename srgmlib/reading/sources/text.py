@@ -9,14 +9,9 @@ from functools import cached_property
 
 from srgmlib.failures import DataError
 from srgmlib.reading.languages import WORD, languages_of
-from srgmlib.reading.options import Options, option
+from srgmlib.reading.options import Options, option, quote
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")  # known by a byte-order mark
 # What spreadsheets save in, around the world. A wider choice makes short files' guesses worse.
 _LEGACY = (
     *("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r"),
@@ -27,7 +22,7 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 def _encodings(raw: bytes, options: Options) -> Iterator[str]:
     """The likeliest first."""
-    marked = [name for mark, name in _MARKS if raw.startswith(mark)]
+    marked = [name[:6] for name in _WIDE if raw.startswith("\ufeff".encode(name))]
     even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
     if options.encoding or marked:
         yield options.encoding or marked[0]
@@ -45,9 +40,7 @@ def _encodings(raw: bytes, options: Options) -> Iterator[str]:
     western = not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9c\x9d\x9f\xb3\xb9]", sample)
     names = [*["cp1252"] * western, *ranked, *_LEGACY]
     typed = [text for text in options.typed_names() if not text.isascii()]
-    yield from (
-        name for name in names for text in typed if text in sample.decode(name, errors="replace")
-    )
+    yield from (name for name in names for text in typed if text in sample.decode(name, "replace"))
 
     def date_words(name: str) -> int:
         words = set(WORD.findall(sample[:20_000].decode(name, errors="replace").lower()))
@@ -72,6 +65,19 @@ class Text:
     def top(self) -> str:
         return self.open().read(2_000_000)
 
+    def doubts(self, options: Options) -> Iterator[str]:
+        """A few letters cannot settle a legacy encoding, unless the user has typed them."""
+        typed = any(not text.isascii() and text in self.top for text in options.typed_names())
+        if options.encoding or typed or self.encoding.startswith("utf"):
+            return
+        found = re.findall(r"[A-Za-z]{0,30}[^\0-\x7f]+\w*", self.top[:100_000])
+        sure = len("".join(found)) > 200
+        if self.encoding == "cp1252":  # single letters that Central Europe writes the same way
+            sure = not re.search(r"[^\0-\x7fÄÖÜäöüßéáíóúçâô°–’€]|[^\0-\x7f]{2}", " ".join(found))
+        if found and not sure:
+            doubt = f"the encoding, {self.encoding}, is a guess. If {quote(found[0])} is garbled"
+            yield f"Check: {doubt}, name the right one with {option('encoding', 'NAME')}."
+
     @classmethod
     def of(cls, raw: bytes, options: Options) -> "Text":
         for name in _encodings(raw, options):
@@ -87,7 +93,5 @@ class Text:
             top = text.top[:20_000].rstrip("\0")
             if len(_CONTROL.findall(top)) <= max(1, len(top) / 50):
                 return text
-        raise DataError(
-            f"The file is not {next(_encodings(raw, options))} text, nor a workbook. Save it as "
-            f"CSV, or name its encoding with {option('encoding', 'NAME')}."
-        )
+        cause = f"The file is not {next(_encodings(raw, options))} text, nor a workbook."
+        raise DataError(f"{cause} Save it as CSV, or use {option('encoding', 'NAME')}.")

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from srgmlib.failures import DataError
-from srgmlib.reading.options import Options, option, quote
+from srgmlib.reading.options import Options, Question, quote
 from srgmlib.reading.sources.concealed import Concealed, concealed
 from srgmlib.reading.sources.grid import MOST_UNPACKED, Grid, as_text, check_size
 
@@ -20,29 +20,22 @@ def _rows(sheet: Any, extra: Concealed) -> Iterator[tuple[int, list[str]]]:
     for (top, left), corner in sheet.merged_cell_ranges or ():
         merged.setdefault(top + 1, []).append((left, *corner))
     for line, values in enumerate(sheet.iter_rows(), start=1):
-        row = margin + [as_text(value) for value in values]
+        row = [] if values.count("") == len(values) else margin + list(map(as_text, values))
         for left, bottom, right in merged.get(line, ()):
-            _spread(row, line, left, min(bottom, sheet.end[0]), right, left == len(margin), extra)
+            text = row[left] if left < len(row) else ""
+            # A merged label belongs to each of its cells. A merged amount must count only once.
+            if left == len(margin) or not text.replace(".", "").removesuffix("e0").isdecimal():
+                for below in range(line + 1, min(bottom, sheet.end[0]) + 2):
+                    extra.mark(below, left, text)
+            if sum(map(bool, row)) > 1 and not text[:1].isdigit():  # a heading, and not a title
+                for beside in range(left + 1, min(right + 1, len(row))):
+                    extra.mark(line, beside, text)
         for column, text in extra.cells.pop(line, {}).items():
             row += [""] * (column + 1 - len(row))
             row[column] = row[column] or text
         yield line, row
     for later, cells in sorted(extra.cells.items()):  # below the last stored value
         yield later, [cells.get(column, "") for column in range(max(cells) + 1)]
-
-
-def _spread(
-    row: list[str], line: int, left: int, bottom: int, right: int, first: bool, extra: Concealed
-) -> None:
-    """A merged label belongs to each of its cells. A merged amount must count only once."""
-    text = row[left] if left < len(row) else ""
-    if not first and text.replace(".", "").removesuffix("e0").isdecimal():
-        return
-    for below in range(line + 1, bottom + 2):
-        extra.mark(below, left, text)
-    if sum(map(bool, row)) > 1 and not text[:1].isdigit():  # a heading, and not a title
-        for beside in range(left + 1, min(right + 1, len(row))):
-            extra.mark(line, beside, text)
 
 
 def _choose_sheet(raw: bytes, book: Any, wanted: str | int | None) -> tuple[str, list[str]]:
@@ -56,10 +49,8 @@ def _choose_sheet(raw: bytes, book: Any, wanted: str | int | None) -> tuple[str,
         found = [name for name in names if name.strip().casefold() == text]
         found += [name for i, name in enumerate(names, start=1) if str(i) == text]
         if not found:
-            raise DataError(
-                f"There is no sheet {wanted!r}. The sheets, counted from 1, are "
-                f"{', '.join(map(quote, names))}."
-            )
+            known = ", ".join(map(quote, names))
+            raise DataError(f"There is no sheet {wanted!r}. Counted from 1, they are {known}.")
         return found[0], []
 
     def has_data(name: str) -> bool:
@@ -71,14 +62,11 @@ def _choose_sheet(raw: bytes, book: Any, wanted: str | int | None) -> tuple[str,
     filled = list(filter(has_data, shown)) if len(names) > 1 else shown
     hidden = [name for name in names if name not in shown]
     if len(filled) > 1:
-        raise DataError(
-            f"Several sheets hold data: {', '.join(map(quote, filled))}. Choose with "
-            f"{option('sheet', *filled[:8])}."
-        )
+        why = f"Several sheets hold data: {', '.join(map(quote, filled))}."
+        raise Question(why, [("sheet", name) for name in filled])
     if not filled and hidden:
-        raise DataError(
-            f"No visible sheet holds data. For a hidden one, use {option('sheet', *hidden[:8])}."
-        )
+        offers = [("sheet", name) for name in hidden]
+        raise Question("No visible sheet holds data.", offers, "For a hidden one, use")
     return (filled or shown)[0], hidden
 
 
@@ -100,20 +88,14 @@ def from_workbook(raw: bytes, file: str, options: Options) -> Grid:
     except (DataError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # damage can fail anywhere, and calamine's panic is no Exception
-        raise DataError(
-            f"The file is not a readable workbook, or has a password ({quote(error)}). Save it as "
-            "xlsx or CSV."
-        ) from error
+        cause = f"The file is not a readable workbook, or has a password ({quote(error)})."
+        raise DataError(f"{cause} Save it as xlsx or CSV.") from error
     if passed:
         grid.notes.append(f"Passed over the hidden sheet(s) {', '.join(map(quote, passed))}.")
     hidden = extra.rows.intersection(grid.lines) if extra.rows else set()
-    if hidden and options.hidden is None and not extra.filtered:
-        raise DataError(
-            f"{len(hidden)} row(s) are hidden, from row {min(hidden)}. Say whether they count with "
-            f"{option('hidden', 'keep', 'skip')}."
-        )
-    if hidden and options.hidden == "keep":
-        grid.notes.append(f"Kept {len(hidden)} hidden row(s).")
-    else:
+    if options.hidden == "skip" or (extra.filtered and not options.hidden):
         grid.hidden = hidden
+    elif hidden and not options.hidden:
+        note = f"Check: {len(hidden)} row(s) are hidden, from row {min(hidden)}, and were counted."
+        grid.notes.append(Question(note, [("hidden", "skip")], "To leave them out, use"))
     return grid
