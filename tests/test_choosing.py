@@ -8,6 +8,7 @@ import pytest
 import srgmlib as srgm
 from srgmlib import reading
 from srgmlib.reading.options import Options
+from tests.advice import checks
 
 LOG = """Key,Priority,Affects Version/s,Created
 A-1,Minor,1.0,2024-03-01 06:00
@@ -26,10 +27,6 @@ def file(tmp_path):
         return path
 
     return file
-
-
-def checks(data):
-    return " ".join(note for note in data.notes if note.startswith("Check"))
 
 
 def test_a_priority_keeps_the_whole_logs_clock(file):

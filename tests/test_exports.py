@@ -43,7 +43,8 @@ def test_it_reads_whatever_read_failures_does(path):
             srgm.read_export(path)
     else:
         export = srgm.read_export(path)
-        assert same(export.data, data) and export.data.notes == data.notes and not export.earlier
+        assert same(export.data, data) and not export.earlier
+        assert all(note.startswith("Not used") for note in {*data.notes} ^ {*export.data.notes})
 
 
 TRACKERS = {

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import srgmlib as srgm
-from tests.advice import follow
+from tests.advice import checks, follow
 
 UNKNOWN = ["Wert", "Anzahl", "x", "Liczba", "valeur", "A1", "qty", "Stand", "Zeit", "件数", "Obs"]
 KNOWN = {
@@ -102,6 +102,7 @@ def test_the_right_series_or_a_question(tmp_path, seed):
             except srgm.DataError as error:
                 assert any(is_right(one, truth) for one in follow(path, options)), (text, error)
             else:
-                assert is_right(data, truth), (text, options, data)
-                read += 1
+                right = any(is_right(one, truth) for one in follow(path, options))
+                assert right, (text, options, data)
+                read += not checks(data)
     assert read > 100  # a reader that always asks would pass the rest

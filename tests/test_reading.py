@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import re
 import zipfile
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib.reading import sources
-from tests.advice import follow, keywords
+from tests.advice import attempt, checks, follow, kept_promises, keywords
 
 INPUTS = Path(__file__).parent / "inputs"
 EXPECTED = list(csv.DictReader((INPUTS / "expected.csv").read_text().splitlines()))
@@ -22,12 +23,16 @@ ASKS = {
     "columns-disagree.csv": r"Line 9.*failure 8",
     "row-numbers-as-counts.csv": r"120 failures for 15",
     "weekly-counts-german.csv": r"one failure, or a count.*'Fehler'",
-    "time-then-total.txt": r"cumulative=1.*cumulative=2",
     "type-codes-in-fc.csv": r"'Failure Number'.*'FC'",
     "two-units-stacked.csv": r"Line 7.*starts again.*--where Unit=A",
     "only-changed-date.csv": r"'Changed'.*Export the opening date",
     "same-name-twice.csv": r"gaps=1.*gaps=3",
     "formulas-without-values.xlsx": r"Row 12.*formula with no stored value",
+    "jira-rss.xml": r"XML.*CSV or JSON",
+    "continuation-rows.csv": r"Line 3.*'Date Submitted' is empty",
+    "numbered-faults-one-slip.csv": r"58 failures for 10 rows.*Line 7.*out of order",
+    "per-failure-rows-rank.csv": r"--kind gaps",
+    "error-cell.ods": r"Row 4.*#DIV/0!",
 }
 GAPS = [5.5, 1200.25, 3.0, 40.75, 0.5, 17.0]
 COUNTS = [7, 9, 4, 0, 2, 1]
@@ -52,19 +57,20 @@ def lines(header, template, *columns):
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"] + case["options"])
 def test_examples(case):
     path, options = INPUTS / case["file"], keywords(case["options"])
+    data, said = attempt(path, options)
+    assert not case["never_says"] or case["never_says"] not in said
+    kept_promises(path, options)
     if case["file"] in ASKS and (case["may_ask"] or case["failures"] == "refused"):
-        with pytest.raises(srgm.DataError, match=ASKS[case["file"]]):
-            srgm.read_failures(path, **options)
+        assert data is None and re.search(ASKS[case["file"]], said)
         if case["failures"] == "refused" or case["file"].startswith("formulas"):
             return
-        found = [(data.n, data.end) for data in follow(path, options)]
-        assert (int(case["failures"]), pytest.approx(float(case["end"]))) in found
-        return
-    data = srgm.read_failures(path, **options)
-    assert data.n == int(case["failures"])
-    assert case["file"] in data.notes[0]
-    if case["end"]:
-        assert data.end == pytest.approx(float(case["end"]), abs=1e-4)
+        found = list(follow(path, options))
+    else:
+        assert data is not None, said
+        assert case["file"] in data.notes[0] and (checks(data) or not case["warns"])
+        found = [data]
+    ends = [one.end for one in found if one.n == int(case["failures"])]
+    assert ends and (not case["end"] or pytest.approx(float(case["end"]), abs=1e-4) in ends)
 
 
 def test_tracker_export_is_ntds_and_states_its_origin():
@@ -200,7 +206,7 @@ def test_dates_without_a_time_sit_at_noon(read):
             {"kind": "counts"},
             2,
         ),
-        ("Time\n5\n3\n9\n", "'gaps'.*'times'", {"kind": "gaps"}, 17),
+        ("Time\n5\n3\n9\n", "'gaps'.* for 3 failures in 17", {"kind": "gaps"}, 17),
         ("3\n5\n9\n", "gaps or times or counts", {"kind": "times"}, 9),
         ("30,02\n1,44\n22,47\n", "gaps", {"kind": "gaps"}, 53.93),
         ("Week,Anomalien\n1,3\n2,1\n3,2\n", "kind=", {"kind": "counts"}, 3),

@@ -87,7 +87,8 @@ PULL = issue(4, pull_request={"merged_at": None})
 def test_json(read, text):
     data = read(text)
     assert data.times.tolist() == [0.5, 2.5, 6.5]
-    assert "Left out 1 of 4 records that are pull requests." in data.notes
+    assert "Left out 1 of 4 records that are pull requests." in str(data)
+    assert read(text, hidden="keep-all").n == 4
     assert read(text, where="labels=bug").n == 2
 
 

@@ -8,6 +8,7 @@ import pytest
 import xlwt
 
 import srgmlib as srgm
+from tests.advice import checks
 
 ROWS = [["Week", "New bugs"], [1, 9], [2, 5], [3, 2], [4, 1]]
 
@@ -25,12 +26,12 @@ def xlsx(tmp_path):
     return read
 
 
-def test_rows_hidden_by_hand_are_asked_about(xlsx):
+def test_rows_hidden_by_hand_are_counted_and_pointed_out(xlsx):
     def hide(sheet):
         sheet.row_dimensions[5].hidden = True
 
-    with pytest.raises(srgm.DataError, match="from row 5.*--hidden keep"):
-        xlsx(ROWS, hide)
+    data = xlsx(ROWS, hide)
+    assert data.n == 17 and "from row 5" in checks(data) and "--hidden skip" in checks(data)
     assert [xlsx(ROWS, hide, hidden=choice).n for choice in ("keep", "skip")] == [17, 16]
 
 
@@ -65,7 +66,7 @@ def test_merged_labels_spread_and_the_table_may_start_anywhere(xlsx):
     assert xlsx(rows, merge, where="Release=B").counts.tolist() == [7, 4, 1]
 
 
-@pytest.mark.parametrize(("cell", "message"), [("=1+1", "no stored value"), ("#DIV/0!", "#N/A")])
+@pytest.mark.parametrize(("cell", "message"), [("=1+1", "no stored value"), ("#NUM!", "#NUM!")])
 @pytest.mark.parametrize("place", [2, 4])
 def test_cells_that_only_look_empty(xlsx, cell, message, place):
     rows = [["Gap"], [5], [3], [9], [4]]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from srgmlib.exports import grades
 from srgmlib.exports.backlog import Backlog
+from srgmlib.exports.columns import relist_unused
 from srgmlib.exports.releases import earlier_releases
 from srgmlib.exports.resolution import find_resolution
 from srgmlib.exports.rows import Rows
@@ -27,7 +28,7 @@ class Export:
     Attributes
     ----------
     data
-        The failures, exactly as `read_failures` gives them.
+        The failures, as `read_failures` gives them.
     backlog
         What is still open among the selected reports, or None if the file does not say.
     earlier
@@ -118,4 +119,5 @@ def read_export(
         )
         _refuse_unused(cause, severity=severity, blockers=blockers)
     earlier = earlier_releases(rows, release, notes)
+    relist_unused(data, reports.table, notes, chosen)
     return Export(data, backlog, earlier, tuple(notes))

@@ -2,7 +2,9 @@
 
 import re
 
+from srgmlib.failures import Failures
 from srgmlib.reading.headers import words
+from srgmlib.reading.options import Options
 from srgmlib.reading.selection import shown
 from srgmlib.reading.table import Column, Table
 
@@ -24,6 +26,12 @@ def namesakes(table: Table, column: Column) -> list[Column]:
     if not column.name:
         return [column]
     return [other for other in table.columns if other.name == column.name]
+
+
+def relist_unused(data: Failures, table: Table, notes: list[str], options: Options) -> None:
+    """The data's last note must not call a column unused that these `notes` say was taken."""
+    others = [note for note in data.notes if not note.startswith("Not used")]
+    data.notes = (*others, *table.unused([*others, *notes], options))
 
 
 def _split(cell: str) -> list[str]:

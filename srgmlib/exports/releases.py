@@ -12,6 +12,7 @@ from srgmlib.exports.rows import Rows
 from srgmlib.failures import DataError, FailureTimes
 from srgmlib.reading import dates
 from srgmlib.reading.options import Condition, option, quote
+from srgmlib.reading.selection import PRODUCTS
 from srgmlib.reading.table import Column
 
 LEAST = 5  # failures that make a release worth learning from
@@ -19,8 +20,6 @@ _RELEASE = re.compile(
     r"(?:(?:affects?|affected|found in|detected in|reported in|fix|fixed|target|product) ?)?"
     r"(?:versions?|releases?|milestones?)(?: s| title)?|found in(?: build)?"
 )
-# Two products in one file can each have a release 1.0, which began at different times.
-_PRODUCT = re.compile(r"(?:team )?(?:project|product|system|repo|repository)(?: key| id)?")
 _NO_RELEASE = re.compile(
     r"-+|\?|none|null|n/?a|unspecified|unknown|undefined|other|all|backlog|future|unscheduled|"
     r"trunk|master|main"
@@ -90,7 +89,7 @@ def earlier_releases(
     own = {value.strip().casefold() for value in condition.values}
     table, rest = rows.reports.table, [one for one in rows.options.conditions if one != condition]
     alike = rows.passing(rest)
-    product = [one for one in rest if _PRODUCT.fullmatch(plain_name(table.find(one.column)[0]))]
+    product = [one for one in rest if PRODUCTS.fullmatch(plain_name(table.find(one.column)[0]))]
     began = rows.days[rows.passing([condition, *product])].min()
     if rows.options.start is not None:
         began = max(began, rows.origin)

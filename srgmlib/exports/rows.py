@@ -28,7 +28,7 @@ class Rows:
         #: Whether it is a report from no later than the end, whatever `where` says of it.
         self.eligible = reports.passes[None]
         if not any("the sheet hides" in note for note in data.notes):  # earlier rows may be hidden
-            no_requests = select(reports.table, set(), replace(options, where=()), []).keep
+            no_requests = select(reports.table, set(), replace(options, where=())).keep
             self.eligible = self.eligible | (no_requests & (self.days < self.origin))
         self.chosen = self.passing(options.conditions)
 

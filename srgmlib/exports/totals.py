@@ -8,13 +8,12 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.exports.backlog import Backlog
-from srgmlib.exports.columns import called
+from srgmlib.exports.columns import called, relist_unused
 from srgmlib.failures import DataError, FailureCounts
 from srgmlib.reading.headers import words
 from srgmlib.reading.layout import find_table
 from srgmlib.reading.options import Options
-from srgmlib.reading.sources import from_file
-from srgmlib.reading.sources.records import from_frame
+from srgmlib.reading.sources import opened
 from srgmlib.reading.table import Column, Table
 
 _TOTAL = r"cumulative|cumul|cum|total|to date|so far"
@@ -24,13 +23,9 @@ _CORRECTED = re.compile(rf"(?:(?:{_TOTAL}|{_FAULTS}) )*(?:{_DONE})(?: (?:{_TOTAL
 
 
 def _table(path: Any, options: Options) -> Table:
-    if not isinstance(path, str | os.PathLike):
-        table = find_table(from_frame(path))
-    elif os.path.isfile(path):
-        table = find_table(from_file(path, options))
-    else:
+    if isinstance(path, str | os.PathLike) and not os.path.isfile(path):
         raise DataError("The faults corrected can be read from a file, but not from a pipe.")
-    return table.with_marks(options.decimal) if options.decimal else table
+    return find_table(opened(path)(options), options)
 
 
 def _running(table: Table, column: Column, data: FailureCounts) -> Array:
@@ -68,4 +63,5 @@ def backlog_of_totals(
         return None
     backlog.calendar = data.calendar
     notes.append(f"Took {columns[0].label} as the faults corrected.")
+    relist_unused(data, table, notes, options)
     return backlog

@@ -33,7 +33,7 @@ from srgmlib.reading.series import Builder, describe
 from srgmlib.reading.sources import opened
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.stacks import check_one_series
-from srgmlib.reading.table import Table, listed
+from srgmlib.reading.table import Table
 
 Reading = tuple[Failures, Notes, Reports | None]
 
@@ -75,8 +75,7 @@ def _build(table: Table, places: Array, roles: Roles, rows: Selection, options: 
         add_doubts(table, roles)
         if not keep.all():
             table.notes.append("The rows that were left out still count as time under test.")
-    if unused := [column for column in table.columns if column not in roles.values()]:
-        table.notes.append(f"Not used: {listed(unused, 30)}.")
+    table.notes += table.unused(table.notes, options)
     return data, table.notes, reports
 
 
@@ -138,12 +137,13 @@ def _read(table: Table, grid: Grid, options: Options) -> Reading:
 
 
 def _advised(path: Any, given: Options) -> tuple[Failures, Reports | None]:
-    source = opened(path)
+    source, garbled = opened(path), list[str]()
 
     @lru_cache(maxsize=2)
     def parsed(**spelling: Any) -> tuple[Table, Grid]:
         options = replace(given, **spelling)
         table = find_table(grid := source(options), options)
+        garbled.extend(str(note) for note in grid.notes if "Check: the encoding" in str(note))
         grid.rows.clear()  # the table holds the cells now, and a long file needs the room
         return table, grid
 
@@ -154,8 +154,9 @@ def _advised(path: Any, given: Options) -> tuple[Failures, Reports | None]:
 
     try:
         data, notes, reports = reading(given)
-    except Question as question:
-        raise DataError(advise(question, reading, given)) from None
+    except DataError as error:
+        why = advise(error, reading, given) if isinstance(error, Question) else str(error)
+        raise DataError(why if why.isascii() else " ".join([why, *garbled][:2])) from None
     if reports:
         add_cautions(reports)
     said = (advise(n, reading, given) if isinstance(n, Question) else str(n) for n in notes)

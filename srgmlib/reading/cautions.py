@@ -18,8 +18,8 @@ _BUG = re.compile(
 _FAILURE = re.compile(rf"{_BUG.pattern}|fault|failure|error|crash|incident|regression|problem")
 _NO_BUG = re.compile(
     r"(?:\w+[:/] ?)?(?:enhancement|(?:new )?feature|improvement|(?:user )?story|epic|rfe|wish|"
-    r"(?:change|feature|support)[ _-]?request|requirement|suggestion|(?:sub-?)?task|question|"
-    r"documentation|invalid|not ?a ?bug|works as designed)"
+    r"(?:change|feature|support|service|enhancement)[ _-]?(?:request|proposal)|requirement|idea|"
+    r"suggestion|(?:sub-?)?task|question|documentation|invalid|not ?a ?bug|works as designed)"
 )
 _DUPLICATE = re.compile(r"(?:\w+[:/] ?)?(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
 _LISTS = re.compile(r"labels?|tags|keywords")
@@ -42,8 +42,9 @@ def _cut_short(table: Table) -> None:
 
 def _bursts(reports: Reports) -> None:
     days, counts = np.unique(np.floor(reports.days[reports.keep]), return_counts=True)
-    busy = counts >= max(10, counts.sum() / 5, min(5 * np.median(counts), (counts.sum() + 1) / 2))
-    if busy.any() and np.ptp(days) > 2:
+    most = (counts > counts.sum() / 2) & (counts >= 5)
+    busy = most | (counts >= max(10, counts.sum() / 5, 5 * np.median(counts)))
+    if busy.any() and (np.ptp(days) > 2 or any(c.role == "dates" for c in reports.table.columns)):
         when = " or ".join(dates.show(day)[:10] for day in days[busy])
         share = f"{counts[busy].sum()} of {counts.sum()} reports are dated {when}"
         reports.table.check(f"{share}. If they were imported or filed in bulk, the trend is wrong.")
@@ -61,6 +62,8 @@ def _unwanted(table: Table, columns: list[Column], keep: Array) -> None:
         others = {item for item in seen if not _FAILURE.search(item)}
     elif others == {"documentation"} and not is_list:  # more likely a component than a type
         others = set()
+    elif re.fullmatch(r"pull request|pr", words(columns[0].name)):  # it is one, or it has one
+        others = seen & {"true", "yes"}
     repeats = set(filter(_DUPLICATE.fullmatch, seen))
     for what, values in (("are marked as duplicates", repeats), ("do not look like bugs", others)):
         if values and (count := np.sum(keep & holding(columns, values))):

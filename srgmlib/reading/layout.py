@@ -48,7 +48,7 @@ def _is_footer(row: Row, usual: frozenset[int]) -> bool:
     lone = sum(map(bool, row)) == 1 and " " in first
     prose = lone or not re.search(r"\d", "".join(row)) and row[0] == first and min(usual) == 0
     sentence = len(row) > max(usual) + 3 and all(map(str.isalpha, row[1:4])) and min(usual) == 0
-    plain = first.casefold() not in MISSING and not first[0].isdigit()
+    plain = first.casefold() not in MISSING and not re.match(r"\d|#\S+[!?]$|Err:", first)
     return plain and (sentence or (prose and not places))
 
 
@@ -179,7 +179,8 @@ def find_table(grid: Grid, options: Options) -> Table:
     if not seen:
         if odd := [cell for row in rows for cell in row if re.search(r"\d", cell)]:
             raise DataError(f"No cell can be read as a number or a date, such as {quote(odd[-1])}.")
-        raise DataError("The file holds no numbers or dates." if rows else "The file is empty.")
+        text = rows and f"holds no numbers or dates, only text such as {quote(' '.join(rows[-1]))}"
+        raise DataError(f"The file {text or 'is empty'}.")
     usual = max(seen, key=lambda places: (seen[places], len(places)))
     header, first = (0, 1) if grid.named else _find_header(rows, usual, spaced)
     names = [] if header is None else rows[header]

@@ -1,5 +1,6 @@
 """What the user can say about a file, and how the reader asks for it."""
 
+import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
@@ -93,7 +94,7 @@ class Options:
 
 def _typed(text: str) -> str:
     """As it must be typed in a terminal. Windows' prompt knows only double quotes."""
-    if re.search(r"[$`]|\\\W|\\$|!(?!=)", text):  # other shells would expand these between them
+    if os.name != "nt" and re.search(r"[$`]|\\\W|\\$|!(?!=)", text):  # a shell would expand these
         return shlex.quote(text)
     return text if re.fullmatch(r"[\w=./-]+", text) else '"' + text.replace('"', '\\"') + '"'
 

@@ -5,7 +5,6 @@ unless the user has said what kind of data to look for. Each other column must t
 reading. If one supports another, the user is asked or, where that one is less likely, told.
 """
 
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -111,16 +110,6 @@ def _is_periodic(days: Array) -> bool:
     return bool(np.isin(steps, range(28, 32)).all() or np.mean(steps == steps.min()) > 0.7)
 
 
-def _follows_the_ids(column: Column, free: list[Column]) -> bool:
-    """Trackers number their reports as they are opened, so an opening date follows the number."""
-    ids = [c for c in free if re.search(r"\b(?:id|key)$", words(c.name))][:1]
-    found = [re.search(r"\d+$", cell) for c in ids for cell in c.top]
-    if len(found) < 6 or not all(found) or len(found) != len(column.top):
-        return True
-    order = np.argsort([float(number[0]) for number in found if number], kind="stable")
-    return any(np.mean(np.diff(days[order]) < -1) < 0.2 for days in column.top_days)
-
-
 def _nothing(table: Table, kind: str | None) -> DataError:
     """Why no column will do."""
     for column in table.columns:
@@ -203,16 +192,17 @@ def _from_dates(
     single = ":" not in cells[0] and len(set(cells)) == len(cells)
     periodic = any(map(_is_periodic, column.top_days))
     doubt = periodic or (real and single if reports else not timed)
-    if counted and not reports and (real or doubt):
+    keyed = not single and any(words(c.name) in ("id", "key") for c in free)  # as reports are
+    if counted and not (reports or keyed) and (real or doubt):
         return _from_counts(counted, free)
     if amounts and doubt:
         involved = _distinct(sum(amounts.values(), dated))
         why = f"row could be one failure, or a count: {listed(involved)}."
-        if periodic or reports or all(c.is_numeric or c.is_dated for c in free):
+        if periodic or reports or all(c.is_numeric or c in dated for c in free):
             raise _ask({"dates": dated} | amounts, f"Each {why}")
         offers = [("kind", kind) for kind in amounts]
         table.check(f"each {why} It was taken for one failure.", offers, "Otherwise use")
-    if column.role == "starts" or not (column.role or _follows_the_ids(column, free)):
+    if column.role == "starts" or not (column.role or len(free) == 1):
         table.check(f"{column.label} may not say when the reports were opened.")
     return {"dates": dated}
 

@@ -17,9 +17,12 @@ from srgmlib.reading.table import Column, Table
 
 #: The names, as `words` gives them, of columns that say in which release a failure was found.
 RELEASES = re.compile(r"(?:affects? |affected |found in )?(?:versions?|release|milestone)(?: s)?")
+#: The same for products. Two can each have a release 1.0, which began at different times.
+PRODUCTS = re.compile(
+    r"(?:team )?(?:proje[ck]?t|produ[cik]t|system|repo(?:sitory)?)(?: key| id| name)?"
+)
 _GRADES = re.compile(r"\b(?:severity|priority|type|kind|labels?|resolution|status|state)$")
-_REQUEST = re.compile(r"https?://\S+/(?:pull|pulls|merge_requests)/(\d+)")
-_FLAG = re.compile(r"(?i)true|\{.+|https://api\.github\.com/.+")
+_REQUEST = re.compile(r"https?://\S{1,200}?/(?:pull|pulls|merge_requests)/(\d+)")
 
 
 class Selection(NamedTuple):
@@ -28,7 +31,7 @@ class Selection(NamedTuple):
     keep: Array  # those whose failures count
     passes: dict[Condition | None, Array]  # for each condition, and under None for all else
     watched: Array  # those that show that the test was running
-    release: Array  # those of the release that was chosen, or all if none was
+    release: Array  # those of the product and release that were chosen, if any
     series: Array  # all but those that lie apart, as another system's do
 
 
@@ -59,21 +62,20 @@ def commonest(columns: list[Column], most: int = 8, rows: Array | None = None) -
 
 
 def _pull_requests(table: Table) -> Array:
-    """Rows that say that they are one. A link to another's number is to the fix of a bug."""
+    """Rows that say so of themselves, as GitHub's do. A link to another number is to a fix."""
     found = np.zeros(len(table.lines), bool)
-    numbers = next((c.cells for c in table.columns if words(c.name) == "number"), None)
+    numbers = next((c.cells for c in table.columns if words(c.name) in ("number", "iid")), None)
     for column in table.columns:
         name = words(column.name)
-        if re.fullmatch(r"is (?:pull request|pr)", name):
-            found |= rows_where([column], lambda c: c.casefold() in ("true", "yes", "1"))
-        elif re.fullmatch(r"pull request(?: url)?|pr", name):
-            found |= rows_where([column], _FLAG.fullmatch)
-            links = zip(map(_REQUEST.fullmatch, column.cells), numbers or (), strict=False)
-            found[[i for i, (link, own) in enumerate(links) if link and link[1] == own]] = True
-        elif name in ("html url", "web url") or (name == "url" and "/issues/" in column.text):
-            found |= rows_where([column], _REQUEST.fullmatch) & rows_where([column], bool).all()
-        elif name in ("type", "typename"):
+        if re.fullmatch(r"is (?:pull request|pr)", name) or column.name == "pull_request":
+            found |= rows_where([column], lambda cell: cell.casefold() in ("true", "yes", "1"))
+        if name in ("type", "typename"):
             found |= rows_where([column], lambda c: words(c) in ("pull request", "merge request"))
+        elif re.fullmatch(r"(?:pull request ?|pr ?)?(?:html |web )?(?:url)?", name) and name:
+            links = {i: m for i, m in enumerate(map(_REQUEST.search, column.cells)) if m}
+            own = name in ("html url", "web url") or (name == "url" and "/issues/" in column.text)
+            alike = numbers and all(link[1] == numbers[i] for i, link in links.items())
+            found[list(links)] |= own or (alike if numbers else "//api.github.com/" in column.text)
     return found
 
 
@@ -125,10 +127,10 @@ def select(table: Table, hidden: set[int], options: Options) -> Selection:
             raise Question(text, offers, "To count them, use")
     table.notes += said
     series = watched = reports & visible if _lie_together(visible) else reports
-    release = np.ones_like(keep)
+    release, dated = np.ones_like(keep), any(c.role in ("dates", "day") for c in table.columns)
     for one in options.conditions:
         column, rows = table.find(one.column)[0], passes[one]
-        if _is_release(column):
+        if _is_release(column) or (dated and PRODUCTS.fullmatch(words(column.name))):
             release &= rows
         in_blocks = (np.diff(column.codes) >= 0).all() and _lie_together(rows)
         if in_blocks and not _GRADES.search(words(column.name)):

@@ -11,11 +11,12 @@ from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts, FailureTimes
 from srgmlib.reading import dates
 from srgmlib.reading.calendar import Calendar
-from srgmlib.reading.cells import evenly_spaced, resolution
+from srgmlib.reading.cells import NOTHING, evenly_spaced, resolution
 from srgmlib.reading.clocks import CLOCKS
 from srgmlib.reading.headers import unit_of
 from srgmlib.reading.options import Options, option, quote
 from srgmlib.reading.roles import Roles
+from srgmlib.reading.selection import rows_where
 from srgmlib.reading.table import Table, first
 
 _MEANINGS = {
@@ -55,6 +56,7 @@ class Builder:
     def __init__(self, table: Table, roles: Roles, keep: Array, opens: int, options: Options):
         self.table, self.roles, self.keep, self.options = table, roles, keep, options
         self.notes, self.opens = table.notes, opens if options.start is None else 0
+        self.idle = np.zeros_like(keep)  # intervals for which nothing is written
         timed = [roles[r] for r in ("times", "gaps", "ends", "starts", "lengths") if r in roles]
         names = [*(column.name for column in timed), table.title[-100:]]
         self.unit = options.unit or next(filter(None, map(unit_of, names)), None)
@@ -66,7 +68,10 @@ class Builder:
 
     def _values(self, role: str, needed: Array | bool = True) -> Array:
         column = self.roles[role]
-        values = np.nan_to_num(self.table.numbers(column, needed))
+        values = np.nan_to_num(self.table.numbers(column, needed & ~self.idle))
+        if role in ("cumulative", "ends"):  # where it is blank, it stands as it was
+            known = np.where(np.isnan(column.values) & self.idle, 0, np.arange(len(values)))
+            values = values[np.maximum.accumulate(known)]
         if (row := first(values[: -1 if role in ("gaps", "times") else None] < 0)) is not None:
             self.table.refuse(row, f"{column.label} is negative: {values[row]:g}.")
         scale = 24 * dates.DAYS.get(self.unit or "", 1 / 24) if column.is_duration else 1.0
@@ -107,7 +112,9 @@ class Builder:
             numbers = self._values("number")
             if (row := first(np.diff(numbers) != 1)) is not None:
                 why = f"failure {numbers[row + 1]:g} follows failure {numbers[row]:g}, so a row is"
-                self.table.refuse(row + 1, f"{why} missing, repeated or out of order.")
+                offers = [(kind, roles[kind].key) for kind in ("gaps", "times") if kind in roles]
+                why += " missing, repeated or out of order."
+                self.table.refuse(row + 1, why, offers, "If only the number is wrong, use")
         if any(roles[role].values[-1] < 0 for role in ("gaps", "times") if role in roles):
             self.notes.append("The mark on the last value makes it time without a failure.")
             failed[-1] = False
@@ -197,6 +204,12 @@ class Builder:
 
     def counts(self) -> FailureCounts:
         role, calendar, length = next((r for r in CLOCKS if r in self.roles), ""), None, 1.0
+        column = self.roles.get("counts") or self.roles["cumulative"]
+        self.idle = rows_where([column], NOTHING.__contains__)
+        if (row := first(self.idle & self.keep)) is not None:
+            place = f"{np.sum(self.idle & self.keep)} row(s), from {self.table.word}"
+            doubt = f"{column.label} is blank in {place} {self.table.lines[row]}."
+            self.table.check(f"{doubt} That was taken to mean no new failures.")
         if role == "days" or (role and self.roles[role].is_dated):
             calendar = Calendar(self.table, self.roles[role], np.ones_like(self.keep), self.options)
             self.unit, length, end = calendar.unit, calendar.length, calendar.end

@@ -4,7 +4,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from io import BytesIO, StringIO
 from xml.etree import ElementTree
 
 from srgmlib.reading.cells import NO_VALUE
@@ -16,7 +15,7 @@ _UNSOLVED = re.compile(
     _CELL + rb'(?![^>]*t="str"[^>]*><f[^<]*(?:</f>)?<v)[^>]*>\s*<(?:\w+:)?f\b[^<]*'
     rb"(?:</(?:\w+:)?f>)?\s*(?:<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>))?\s*</(?:\w+:)?c>"
 )
-_ERROR = re.compile(_CELL + rb'[^>]*\st="e"')
+_ERROR = re.compile(_CELL + rb'[^>]*\st="e"[^>]*>(?:[^#]{0,9000}?v>(#[^<]*)<)?')
 _FAR_RIGHT = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 _LAST_ROW = re.compile(rb'.* r="[A-Z]+(\d+)"[^>/]*>', re.DOTALL)
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -63,9 +62,10 @@ def in_xlsx(archive: zipfile.ZipFile, name: str) -> Concealed:
     for xml in _whole_rows(archive, _sheet_path(archive, name)):
         found.filtered |= b"filterColumn" in xml or b'filterMode="1"' in xml
         found.rows.update(map(int, _HIDDEN.findall(xml) if b"hidden=" in xml else ()))
-        for hint, pattern, text in ((rb"[<:]f\b", _UNSOLVED, NO_VALUE), (b't="e"', _ERROR, "#N/A")):
-            for letters, row in pattern.findall(xml) if re.search(hint, xml) else ():
-                found.mark(int(row), _column(letters), text)
+        for letters, row in _UNSOLVED.findall(xml) if re.search(rb"[<:]f\b", xml) else ():
+            found.mark(int(row), _column(letters), NO_VALUE)
+        for letters, row, error in _ERROR.findall(xml) if b't="e"' in xml else ():
+            found.mark(int(row), _column(letters), error.decode() or "#N/A")
         width = max([width, *map(_column, set(_FAR_RIGHT.findall(xml)))])
         height = max(height, int(last[1]) if (last := _LAST_ROW.match(xml)) else 0)
         check_size(height, MOST_LINES, "lines")
@@ -101,23 +101,3 @@ def in_ods(archive: zipfile.ZipFile, name: str) -> Concealed:
             line = rows.stop
             element.clear()
     return found
-
-
-def in_xls(raw: bytes, name: str) -> Concealed:
-    import xlrd  # calamine does not say which rows are hidden
-
-    sparse = {"formatting_info": True, "ragged_rows": True, "logfile": StringIO()}
-    sheet = xlrd.open_workbook(file_contents=raw, **sparse).sheet_by_name(name)
-    found = Concealed({i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden})
-    for i in range(sheet.nrows):
-        for j, kind in enumerate(sheet.row_types(i)):
-            if kind == xlrd.XL_CELL_ERROR:
-                found.mark(i + 1, j, "#N/A")
-    return found
-
-
-def concealed(raw: bytes, name: str) -> Concealed:
-    if not raw.startswith(b"PK"):
-        return in_xls(raw, name)
-    with zipfile.ZipFile(BytesIO(raw)) as archive:
-        return (in_ods if "content.xml" in archive.namelist() else in_xlsx)(archive, name)

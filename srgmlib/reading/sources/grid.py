@@ -2,7 +2,7 @@
 
 import datetime
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,8 @@ from srgmlib._progress import progress
 from srgmlib.failures import DataError
 from srgmlib.reading.cells import EXACT, JOINT, tidy
 from srgmlib.reading.options import Notes
+
+Rows = Iterator[tuple[int, list[str]]]  # each with its place in the source
 
 MOST_BYTES = 256 * 2**20
 MOST_UNPACKED = 512 * 2**20

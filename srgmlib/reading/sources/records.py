@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from srgmlib.failures import DataError
+from srgmlib.reading.headers import words
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 
 #: What `read_failures` takes in place of a path.
 IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)
 _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
-_TOTALS = ("total", "total_count", "totalCount", "issueCount", "total_matches", "count")
-_MORE = ("hasNextPage", "nextPageToken", "nextPage", "next", "has_more", "incomplete_results")
+_TOTAL = re.compile(r"total(?: count| size| matches| results| records)?|(?:\w+ )?count|size")
+_MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results")
+_PAGING = ("pageInfo", "meta", "paging", "pagination", "links")
 _SPACE = re.compile(r"\s*")
 
 
@@ -48,38 +50,51 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _is_page(value: Any) -> bool:
-    """Whether an entry of a list is itself a list of records, or a tracker's wrapper of one."""
-    if isinstance(value, list):
-        return all(isinstance(one, dict) for one in value)
-    if not isinstance(value, dict) or any(re.match("(?i)creat|fields$|date", key) for key in value):
-        return False
-    inner = [value[key] for key in _LISTS if key in value]
-    return any(map(_is_page, inner or (value.values() if len(value) == 1 else ())))
+    """Whether it is a list of records, or a tracker's wrapper of one."""
+    if not isinstance(value, dict):
+        return isinstance(value, list) and all(isinstance(one, dict) for one in value)
+    if any(re.match("(?i)creat|fields$|date", key) for key in value):  # a record, or a project
+        return any(value.get(key) and _is_page(value[key]) for key in ("issues", "bugs"))
+    any_name = len(value) == 1 or any(_TOTAL.fullmatch(words(key)) for key in value)
+    return any(_is_page(inner) for key, inner in value.items() if any_name or key in _LISTS)
 
 
-def _records(value: Any, said: dict[str, Any]) -> list[Any]:
-    """The issues, out of any pages and wrappers. `said` gets what the last says of the rest."""
+def _declared(wrappers: list[dict], size: int) -> float | None:
+    """How many records the pages say that there are, or inf if the last says only "more"."""
+    total, more = None, False
+    for wrapper in wrappers:
+        parts = [wrapper, *(wrapper[k] for k in _PAGING if isinstance(wrapper.get(k), dict))]
+        said = [(words(key), value) for part in parts for key, value in part.items()]
+        more = wrapper.get("isLast") is False or any(v for k, v in said if _MORE.fullmatch(k))
+        for key, value in said:
+            if _TOTAL.fullmatch(key) and re.fullmatch(r"[0-9]{1,12}", str(value)):
+                total = max(total or 0, int(value))
+    return np.inf if more and (total or 0) <= size else total
+
+
+def _records(value: Any, wrappers: list[dict]) -> list[Any]:
+    """The issues, out of any pages and wrappers. Those that held them are added to `wrappers`."""
     if isinstance(value, list):
         paged = all(map(_is_page, value))
-        return [one for page in value for one in _records(page, said)] if paged else value
+        return [one for page in value for one in _records(page, wrappers)] if paged else value
     if not isinstance(value, dict):
         return []
-    if any(key.casefold().startswith("creat") for key in value):
+    if any(key.casefold().startswith("creat") for key in value) and not _is_page(value):
         return [value]
-    for key in _LISTS:
-        if isinstance(value.get(key), list) and _is_page(value[key]):
-            info = value["pageInfo"] if isinstance(value.get("pageInfo"), dict) else {}
-            said.update(dict.fromkeys(_MORE) | value | info)
-            return _records(value[key], said)
-    lists = {key: found for key, inner in value.items() if (found := _records(inner, said))}
+    if any(isinstance(inner, list) for inner in value.values()):
+        wrappers.append(value)
+    if known := [key for key in _LISTS if _is_page(value.get(key))]:
+        return _records(value[known[0]], wrappers)
+    inner = {key: _records(one, wrappers) for key, one in value.items() if key not in _PAGING}
+    lists = {key: found for key, found in inner.items() if found}
     if len(lists) < 2:
         flat = len(value) > 1 and not any(isinstance(v, dict | list) for v in value.values())
         return next(iter(lists.values()), [value] if flat else [])
     plain = all(isinstance(found[0], int | float | str) for found in lists.values())
     if plain and len(set(map(len, lists.values()))) == 1:  # a list for each column
         return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
-    if known := [key for key in _LISTS if key in lists]:
-        return lists[known[0]]
+    if all(found == [value[key]] for key, found in lists.items()):  # each under its number
+        return [value[key] for key in lists]
     raise DataError(f"The JSON holds several lists: {', '.join(map(repr, lists))}. Keep only one.")
 
 
@@ -88,7 +103,7 @@ def _cell(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_cell, value[:50]))
     if isinstance(value, dict):
-        names = ("name", "title", "login", "username", "value", "nodes")
+        names = ("name", "title", "login", "username", "value", "nodes", "url")
         return next((_cell(value[key]) for key in names if key in value), "true")
     return as_text(value)[:500]
 
@@ -97,16 +112,16 @@ def _fields(record: Any) -> dict[str, str]:
     if not isinstance(record, dict):
         items = record if isinstance(record, list) else [record]
         return {" " * i: _cell(item) or "null" for i, item in enumerate(items[:100])}
-    for wrapper in ("node", "fields"):
+    for wrapper in ("node", "fields", "attributes"):
         if isinstance(record.get(wrapper), dict):
             record = {key: record[key] for key in record if key != wrapper} | record[wrapper]
     return {key: _cell(value) for key, value in record.items()}
 
 
 def from_json(text: str, name: str) -> Grid:
-    said: dict[str, Any] = {}
+    wrappers: list[dict] = []
     try:
-        records = [_fields(one) for page in _documents(text) for one in _records(page, said)]
+        records = [_fields(one) for page in _documents(text) for one in _records(page, wrappers)]
     except json.JSONDecodeError as error:
         raise DataError(f"Line {error.lineno} is not valid JSON: {error.msg}.") from None
     except RecursionError:
@@ -117,8 +132,5 @@ def from_json(text: str, name: str) -> Grid:
     check_size(len(names) * len(records), MOST_CELLS, "cells")
     rows = ([record.get(key, "") for key in names] for record in records)
     grid = Grid("record", [f"Read {name} as JSON."], named=bool("".join(names).strip()))
-    grid.declared = next((said[key] for key in _TOTALS if type(said.get(key)) is int), None)
-    more = any(map(said.get, _MORE)) or said.get("isLast") is False
-    if more and (grid.declared or 0) <= len(records):
-        grid.declared = np.inf
+    grid.declared = _declared(wrappers, len(records))
     return grid.fill([(0, names)]).fill(enumerate(rows, start=1))

@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -15,16 +15,14 @@ from srgmlib.reading.cells import DURATION, NO_VALUE, evenly_spaced, is_number, 
 from srgmlib.reading.dates import is_date
 from srgmlib.reading.headers import is_known
 from srgmlib.reading.options import Options, Question
+from srgmlib.reading.sources.grid import Rows
 from srgmlib.reading.sources.text import Text
-
-Rows = Iterator[tuple[int, list[str]]]
 
 ONE_COLUMN = "\x1f"
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "white space"}
 LAYOUTS = {s: f"separated by {name}" for s, name in _NAMES.items()} | {ONE_COLUMN: "in one column"}
 _SAMPLE = 300
 _PAIR = re.compile(r"^(\d+),(\d+)\r?$", re.MULTILINE)
-_ESCAPED = re.compile(rb'\\"(?! *[",;|\t\r\n]|$)')  # as no standard CSV can hold it
 _TOKEN = re.compile(r"\S+[-/.]\d+ \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?|\S+")  # a date keeps its time
 
 
@@ -57,12 +55,12 @@ def _spaced_rows(top: str, lines: Iterable[str]) -> Rows:
         yield number, _spaced_names(line, width) if heading else _TOKEN.findall(line)
 
 
-def _rows(text: Text, lines: Iterable[str], separator: str) -> Rows:
+def _rows(text: Text, lines: Iterable[str], separator: str, escape: str | None = None) -> Rows:
     if separator == " ":
         yield from _spaced_rows(text.top, lines)
         return
     end = "\x1e"  # a line after the last, which only an open quotation mark can swallow
-    lines, escape = itertools.chain(lines, [end]), "\\" if _ESCAPED.search(text.raw) else None
+    lines = itertools.chain(lines, [end])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, escapechar=escape)
     line, limit = 1, csv.field_size_limit(2**30)  # trackers export whole logs in one cell
     try:
@@ -76,6 +74,18 @@ def _rows(text: Text, lines: Iterable[str], separator: str) -> Rows:
         raise DataError(f"Line {line} is not valid CSV: {error}.") from error
     finally:
         csv.field_size_limit(limit)
+
+
+def _escape(text: Text, separator: str) -> str | None:
+    """A backslash if it makes the rows more alike in width: MySQL and PHP escape quotes with it."""
+
+    def misfits(escape: str | None) -> float:
+        with suppress(DataError):
+            widths = Counter(len(row) for _, row in _rows(text, text.open(), separator, escape))
+            return widths.total() - max(widths.values())
+        return np.inf
+
+    return min(None, "\\", key=misfits) if b'\\"' in text.raw or '\\"' in text.top else None
 
 
 def _sample(text: Text, separator: str) -> list[list[str]]:
@@ -93,6 +103,7 @@ def _merit(rows: list[list[str]], separator: str) -> float:
     if not data or (width == 1 and separator != ONE_COLUMN):
         return 0.0
     shares = [[is_value(cell) for cell in row[:60] if cell] or [False] for row in data]
+    shares = [row for row in shares if 2 * sum(row) >= len(row) or separator != " "]  # not prose
     values = sum(any(row) + sum(row) / len(row) for row in shares) / len(data)
     names = [cell for row in rows[:30] if len(row) == width for cell in row[:60]]
     named = any(is_known(name) and not re.search(r"[,;|\t]", name) for name in names)
@@ -123,7 +134,7 @@ def split_rows(text: Text, options: Options) -> tuple[str, Rows]:
     top = text.top
     if declared := re.match(r'"?sep=([,;|\t])"?[ \t,;]*(?=[\r\n])', top, re.IGNORECASE):
         lines = itertools.chain(["\n"], itertools.islice(text.open(), 1, None))
-        return declared[1], _rows(text, lines, declared[1])
+        return declared[1], _rows(text, lines, declared[1], _escape(text, declared[1]))
     merits = {separator: _merit(_sample(text, separator), separator) for separator in LAYOUTS}
     best = max(merits, key=lambda separator: merits[separator])
     close = merits[","] and abs(merits[","] - merits[ONE_COLUMN]) < 0.35
@@ -131,4 +142,4 @@ def split_rows(text: Text, options: Options) -> tuple[str, Rows]:
         best = ONE_COLUMN
     elif best in (",", ONE_COLUMN) and close and _PAIR.search(top[:5000]):
         best = ONE_COLUMN if _commas_are_decimals(top, options) else ","
-    return best, _rows(text, text.open(), best)
+    return best, _rows(text, text.open(), best, _escape(text, best))

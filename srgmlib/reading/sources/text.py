@@ -75,8 +75,11 @@ class Text:
         if self.encoding == "cp1252":  # single letters that Central Europe writes the same way
             sure = not re.search(r"[^\0-\x7fÄÖÜäöüßéáíóúçâô°–’€]|[^\0-\x7f]{2}", " ".join(found))
         if found and not sure:
-            doubt = f"the encoding, {self.encoding}, is a guess. If {quote(found[0])} is garbled"
-            yield f"Check: {doubt}, name the right one with {option('encoding', 'NAME')}."
+            raw = (text := " ".join(found[:3])).encode(self.encoding)
+            ways = {name: raw.decode(name, "replace") for name in ("cp1250", "cp1251", "gbk")}
+            others = (f"{name} gives {quote(way)}" for name, way in ways.items() if way != text)
+            doubt = f"the encoding, {self.encoding}, is a guess. If {quote(text)} is garbled"
+            yield f"Check: {doubt}, use {option('encoding', 'NAME')}: {', '.join(others)}."
 
     @classmethod
     def of(cls, raw: bytes, options: Options) -> "Text":

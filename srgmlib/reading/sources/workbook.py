@@ -1,49 +1,92 @@
 """One sheet of an xlsx, xls or ods workbook."""
 
+import datetime
 import zipfile
-from collections.abc import Iterator
-from io import BytesIO
+from collections.abc import Callable, Iterable, Iterator
+from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any
 
 from srgmlib.failures import DataError
 from srgmlib.reading.options import Options, Question, quote
-from srgmlib.reading.sources.concealed import Concealed, concealed
-from srgmlib.reading.sources.grid import MOST_UNPACKED, Grid, as_text, check_size
+from srgmlib.reading.sources.concealed import Concealed, in_ods, in_xlsx
+from srgmlib.reading.sources.grid import MOST_UNPACKED, Grid, Rows, as_text, check_size
+
+#: Whether each sheet is visible, by its name, and what reads one.
+Book = tuple[dict[str, bool], Callable[[str], tuple[Rows, Concealed]]]
 
 
-def _rows(sheet: Any, extra: Concealed) -> Iterator[tuple[int, list[str]]]:
-    if sheet.start is None:
-        return
-    margin = [""] * sheet.start[1]
-    merged: dict[int, list[tuple]] = {}
-    for (top, left), corner in sheet.merged_cell_ranges or ():
-        merged.setdefault(top + 1, []).append((left, *corner))
-    for line, values in enumerate(sheet.iter_rows(), start=1):
-        row = [] if values.count("") == len(values) else margin + list(map(as_text, values))
-        for left, bottom, right in merged.get(line, ()):
-            text = row[left] if left < len(row) else ""
-            # A merged label belongs to each of its cells. A merged amount must count only once.
-            if left == len(margin) or not text.replace(".", "").removesuffix("e0").isdecimal():
-                for below in range(line + 1, min(bottom, sheet.end[0]) + 2):
-                    extra.mark(below, left, text)
-            if sum(map(bool, row)) > 1 and not text[:1].isdigit():  # a heading, and not a title
-                for beside in range(left + 1, min(right + 1, len(row))):
-                    extra.mark(line, beside, text)
+def _rows(stored: Iterable[list], merged: Iterable, extra: Concealed) -> Rows:
+    """Each of `merged` is the places of two corners."""
+    spans: dict[int, list[tuple]] = {}
+    for (top, left), corner in merged:
+        spans.setdefault(top + 1, []).append((left, *corner))
+    for line, values in enumerate(stored, start=1):
+        row = [] if values.count("") == len(values) else list(map(as_text, values))
         for column, text in extra.cells.pop(line, {}).items():
             row += [""] * (column + 1 - len(row))
             row[column] = row[column] or text
+        for left, bottom, right in spans.get(line, ()):
+            text = row[left] if left < len(row) else ""
+            # A merged label belongs to each of its cells. A merged amount must count only once.
+            if not any(row[:left]) or not text.replace(".", "").removesuffix("e0").isdecimal():
+                for below in range(line + 1, bottom + 2):
+                    extra.mark(below, left, text)
+            if len(set(row) - {""}) > 1 and not text[:1].isdigit():  # a heading, and not a title
+                row[left : right + 1] = [text] * len(row[left : right + 1])
         yield line, row
     for later, cells in sorted(extra.cells.items()):  # below the last stored value
-        yield later, [cells.get(column, "") for column in range(max(cells) + 1)]
+        if any(text.startswith(("#", "Err:")) for text in cells.values()):
+            yield later, [cells.get(column, "") for column in range(max(cells) + 1)]
 
 
-def _choose_sheet(raw: bytes, book: Any, wanted: str | int | None) -> tuple[str, list[str]]:
-    """Its name, and those of any hidden sheets that were passed over."""
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+def _zipped(raw: bytes) -> Book:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
+    archive = zipfile.ZipFile(BytesIO(raw))
+    check_size(sum(entry.file_size for entry in archive.infolist()), MOST_UNPACKED, " unpacked")
+    if is_ods := "content.xml" in archive.namelist():
+        in_ods(archive, "")  # for its size, as calamine loads all its sheets at once
+    book = CalamineWorkbook.from_filelike(BytesIO(raw))
+
+    def read(name: str) -> tuple[Rows, Concealed]:
+        extra = (in_ods if is_ods else in_xlsx)(archive, name)  # first, since it checks the size
+        sheet = book.get_sheet_by_name(name)
+        stored = ([""] * sheet.start[1] + row for row in sheet.iter_rows()) if sheet.start else ()
+        return _rows(stored, sheet.merged_cell_ranges or (), extra), extra
+
+    sheets = (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+    return {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}, read
+
+
+def _xls(raw: bytes) -> Book:
+    import xlrd  # calamine does not say which rows are hidden, and makes room for every empty cell
+
+    sparse = {"formatting_info": True, "ragged_rows": True, "logfile": StringIO()}
+    book = xlrd.open_workbook(file_contents=raw, **sparse)
+
+    def values(cells: list) -> Iterator[Any]:
+        for cell in cells:
+            if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 10_000:  # no log is from 1927
+                yield datetime.timedelta(days=cell.value)
+            elif cell.ctype == xlrd.XL_CELL_DATE:
+                yield xlrd.xldate_as_datetime(cell.value, book.datemode)
+            elif cell.ctype == xlrd.XL_CELL_ERROR:
+                yield xlrd.error_text_from_code[cell.value]
+            else:
+                yield bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def read(name: str) -> tuple[Rows, Concealed]:
+        sheet = book.sheet_by_name(name)
+        extra = Concealed({i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden})
+        merged = (((top, left), (end - 1, stop - 1)) for top, end, left, stop in sheet.merged_cells)
+        return _rows((list(values(row)) for row in sheet.get_rows()), merged, extra), extra
+
+    return {sheet.name: not sheet.visibility for sheet in book.sheets()}, read
+
+
+def _choose_sheet(book: Book, wanted: str | int | None) -> str:
+    names, read = book
     if wanted is not None:
         text = str(wanted).strip().casefold()
         found = [name for name in names if name.strip().casefold() == text]
@@ -51,47 +94,33 @@ def _choose_sheet(raw: bytes, book: Any, wanted: str | int | None) -> tuple[str,
         if not found:
             known = ", ".join(map(quote, names))
             raise DataError(f"There is no sheet {wanted!r}. Counted from 1, they are {known}.")
-        return found[0], []
+        return found[0]
 
     def has_data(name: str) -> bool:
-        extra = concealed(raw, name)  # first, since it checks the size
-        top = islice(_rows(book.get_sheet_by_name(name), extra), 300)
-        return sum(any(cell[:1].isdigit() for cell in row) for _, row in top) >= 3
+        return sum(any(c[:1].isdigit() for c in row) for _, row in islice(read(name)[0], 300)) >= 3
 
-    shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    shown = [name for name in names if names[name]]
     filled = list(filter(has_data, shown)) if len(names) > 1 else shown
-    hidden = [name for name in names if name not in shown]
     if len(filled) > 1:
         why = f"Several sheets hold data: {', '.join(map(quote, filled))}."
         raise Question(why, [("sheet", name) for name in filled])
-    if not filled and hidden:
-        offers = [("sheet", name) for name in hidden]
+    if not filled and (offers := [("sheet", name) for name in names if not names[name]]):
         raise Question("No visible sheet holds data.", offers, "For a hidden one, use")
-    return (filled or shown)[0], hidden
+    return (filled or shown)[0]
 
 
 def from_workbook(raw: bytes, file: str, options: Options) -> Grid:
-    from python_calamine import CalamineWorkbook
-
     try:
-        if raw.startswith(b"PK"):
-            with zipfile.ZipFile(BytesIO(raw)) as archive:
-                size = sum(entry.file_size for entry in archive.infolist())
-                check_size(size, MOST_UNPACKED, " unpacked")
-                if "content.xml" in archive.namelist():  # calamine loads all its sheets at once
-                    concealed(raw, "")
-        book = CalamineWorkbook.from_filelike(BytesIO(raw))
-        name, passed = _choose_sheet(raw, book, options.sheet)
-        extra = concealed(raw, name)
-        grid = Grid("row", [f"Read sheet {quote(name)} of {file}."])
-        grid.fill(_rows(book.get_sheet_by_name(name), extra))
+        visible, read = book = _zipped(raw) if raw.startswith(b"PK") else _xls(raw)
+        rows, extra = read(name := _choose_sheet(book, options.sheet))
+        grid = Grid("row", [f"Read sheet {quote(name)} of {file}."]).fill(rows)
     except (DataError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # damage can fail anywhere, and calamine's panic is no Exception
         cause = f"The file is not a readable workbook, or has a password ({quote(error)})."
         raise DataError(f"{cause} Save it as xlsx or CSV.") from error
-    if passed:
-        grid.notes.append(f"Passed over the hidden sheet(s) {', '.join(map(quote, passed))}.")
+    if options.sheet is None and (passed := [quote(one) for one in visible if not visible[one]]):
+        grid.notes.append(f"Passed over the hidden sheet(s) {', '.join(passed)}.")
     hidden = extra.rows.intersection(grid.lines) if extra.rows else set()
     if options.hidden == "skip" or (extra.filtered and not options.hidden):
         grid.hidden = hidden
