@@ -105,3 +105,14 @@ def test_jiras_json_keeps_what_a_backlog_needs(file):
     table = reading.read(file(json.dumps({"total": 3, "issues": issues})), Options())[1].table
     found = [table.find(name)[0].cells[0] for name in fields]
     assert found == ["Closed", "Fixed", fields["resolutiondate"], "Major", "ui", "1.0"]
+
+
+@pytest.mark.parametrize("name", ["Project", "Product", "Project key"])
+def test_another_products_release_of_the_same_name_does_not_set_the_start(file, name):
+    rows = ["hive,1.5,2020-01-01", "ignite,1.4,2024-02-20", "ignite,1.5,2024-03-01"]
+    rows += ["ignite,1.5,2024-03-04", "hive,3.0,2024-03-10"]
+    path = file("\n".join([f"{name},Release,Created", *rows]))
+    data = srgm.read_failures(path, where=[f"{name}=ignite", "Release=1.5"])
+    assert (data.times.tolist(), data.end) == ([0.5, 3.5], 9.5)
+    assert srgm.read_failures(path, where=f"{name}=ignite").times.tolist() == [0.5, 10.5, 13.5]
+    assert "Not used" not in str(data)

@@ -320,3 +320,10 @@ def test_the_made_up_export_is_its_scripts_and_shows_what_the_book_needs():
     assert export.backlog.open == rows["Resolved"].isna().sum() > export.backlog.blockers == 1
     assert 16 < export.data.end < 20 and srgm.laplace_test(export.data).verdict == "growth"
     assert not checks(export)
+
+
+def test_columns_that_the_backlog_uses_are_not_called_unused():
+    columns = {"Status": ["Closed", "Open", "Closed", "Open"], "Resolved": FIXED, "Summary": "a"}
+    assert read(columns).data.notes[-1] == "Not used: column 'Summary'."
+    counts = pd.DataFrame({"Week": [1, 2, 3], "New bugs": [9, 4, 1], "Fixed": [2, 5, 3]})
+    assert "Not used" not in str(srgm.read_export(counts).data)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import srgmlib as srgm
-from tests.advice import keywords, offers
+from tests.advice import checks, keywords, offers
 
 JIRA = """Issue key,Issue Type,Resolution,Affects Version/s,Labels,Labels,Created,Resolved
 A-1,Bug,Fixed,1.0,ui,,14/Mar/24 9:15 AM,20/Mar/24 9:15 AM
@@ -54,9 +54,9 @@ def test_a_bad_where(read, where, message):
 
 
 def test_the_cautions_advice_removes_them(read):
-    checks = [note for note in read(JIRA).notes if note.startswith("Check")]
-    assert len(checks) == 3
-    data = read(JIRA, **keywords(" ".join(offers(checks))))
+    advice = offers(checks(read(JIRA)))
+    assert len(advice) == 3
+    data = read(JIRA, **keywords(" ".join(advice)))
     assert data.n == 2 and "Check" not in str(data)
 
 
@@ -121,3 +121,102 @@ def test_dates_in_other_languages(read, first, last, encoding):
 def test_the_year_first_is_asked_about_where_it_is_likelier(read):
     with pytest.raises(srgm.DataError, match="--date-order ymd"):
         read("Created\n24/Jan/11\n24/Jan/23\n24/Feb/03\n")
+
+
+REPORTS = [issue(day) for day in (1, 2, 4, 11, 16, 29)]
+SHAPES = {
+    "github": lambda part, total: {"total_count": total, "items": part},
+    "jira": lambda part, total: {"total": total, "issues": [{"fields": one} for one in part]},
+    "bugzilla": lambda part, total: {"bugs": part, "faults": [], "total_matches": str(total)},
+    "bitbucket": lambda part, total: {"size": total, "pagelen": 3, "values": part},
+    "launchpad": lambda part, total: {"total_size": total, "start": 0, "entries": part},
+    "zendesk": lambda part, total: {"count": total, "tickets": part},
+    "paging": lambda part, total: {"paging": {"total": total}, "issues": part, "rules": [{"a": 1}]},
+    "graphql": lambda part, total: {
+        "data": {
+            "repository": {
+                "createdAt": "2020-01-01T00:00:00Z",
+                "issues": {"totalCount": total, "edges": [{"node": one} for one in part]},
+            }
+        }
+    },
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("join", [json.dumps, lambda pages: "\n".join(map(json.dumps, pages))])
+def test_pages_and_the_total_that_they_declare(read, shape, join):
+    whole, short = (
+        read(join([SHAPES[shape](part, total) for part in (REPORTS[:3], REPORTS[3:])]))
+        for total in (6, 650)
+    )
+    assert (whole.n, whole.end, checks(whole)) == (6, 28.5, "")
+    assert short.n == 6 and "650 results, and holds 6" in checks(short)
+
+
+@pytest.mark.parametrize(
+    ("more", "last"),
+    [
+        ({"nextPageToken": "a"}, {}),
+        ({"isLast": False}, {"isLast": True}),
+        ({"pageInfo": {"hasNextPage": True}}, {"pageInfo": {"hasNextPage": False}}),
+        ({"links": {"next": "a"}}, {"links": {"next": None}}),
+        ({"@odata.nextLink": "a"}, {}),
+        ({"incomplete_results": True}, {"incomplete_results": False}),
+    ],
+)
+def test_a_page_that_says_that_another_follows(read, more, last):
+    pages = [{"issues": REPORTS[:3], **more}, {"issues": REPORTS[3:], **last}]
+    assert "another page follows" in checks(read(json.dumps(pages[0])))
+    assert not checks(read(json.dumps(pages)))
+
+
+def table(**columns):
+    return pd.DataFrame(REPORTS).assign(**columns)
+
+
+@pytest.mark.parametrize("name", ["PR", "Pull Request", "pull_request", "PR URL", "Fix"])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        range(4101, 4107),
+        ["#12", "", "#14", "", "", "#19"],
+        [f"https://example.org/a/b/pull/{n}" if n else "" for n in (1, 0, 77, 0, 78, 79)],
+        ["{pullrequest={state=MERGED}}", ""] * 3,
+    ],
+)
+def test_a_column_about_the_fix_drops_nothing(name, cells):
+    assert srgm.read_failures(table(**{name: cells})).n == 6
+
+
+def test_a_flag_that_could_mean_either_is_pointed_out():
+    data = srgm.read_failures(table(**{"Pull Request": [True, False] * 3}))
+    assert data.n == 6 and "for 3 failures" in checks(data)
+    assert srgm.read_failures(table(isPullRequest=[True, False] * 3)).n == 3
+
+
+@pytest.mark.parametrize(
+    ("bug", "other"),
+    [
+        ("Defect", "Change Request"),
+        ("Fehler", "Aufgabe"),
+        ("BUG", "NEW_FEATURE"),
+        ("kind/bug", "kind/feature"),
+        ("Incident", "Service Request"),
+        ("major", "enhancement"),
+    ],
+)
+def test_values_show_what_is_no_bug_under_any_name(bug, other):
+    frame = table(cf_17=[bug, other, bug] * 2)
+    (flags,) = offers(checks(srgm.read_failures(frame)))
+    assert srgm.read_failures(frame, **keywords(flags)).n == 4
+
+
+def test_components_are_not_taken_for_types():
+    assert not checks(srgm.read_failures(table(Area=["UI", "Documentation", "Core"] * 2)))
+
+
+@pytest.mark.parametrize("days", [[5] * 8 + [1, 9, 20], [1] * 40 + [2, 3], [5] * 40])
+def test_most_reports_on_one_day(days):
+    data = srgm.read_failures(pd.DataFrame({"Created": [f"2025-03-{day:02}" for day in days]}))
+    assert f"{days.count(days[0])} of {len(days)} reports are dated" in checks(data)

@@ -86,17 +86,40 @@ def test_a_far_cell_is_refused_before_room_is_made_for_it(xlsx):
         xlsx(ROWS, lambda sheet: sheet.cell(1_000_000, 16_000, 1))
 
 
-def test_xls(tmp_path):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Log")
-    for i, row in enumerate(ROWS):
-        for j, value in enumerate(row):
-            sheet.write(i, j, value)
-    book.save(path := tmp_path / "log.xls")
-    assert srgm.read_failures(path).counts.tolist() == [9, 5, 2, 1]
-    sheet.row(4).hidden = True
-    book.save(path)
-    assert srgm.read_failures(path, hidden="skip").n == 16
+@pytest.fixture
+def xls(tmp_path):
+    def read(rows, change=lambda sheet: None, style="General", **options):
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Log", cell_overwrite_ok=True)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                sheet.write(i, j, value, xlwt.easyxf(num_format_str=style))
+        change(sheet)
+        book.save(tmp_path / "log.xls")
+        return srgm.read_failures(tmp_path / "log.xls", **options)
+
+    return read
+
+
+def test_xls(xls):
+    assert xls(ROWS).counts.tolist() == [9, 5, 2, 1]
+    assert xls(ROWS, lambda sheet: setattr(sheet.row(4), "hidden", True), hidden="skip").n == 16
+    with pytest.raises(srgm.DataError, match="Row 5.*#DIV/0!"):
+        xls(ROWS, lambda sheet: sheet.row(4).set_cell_error(1, "#DIV/0!"))
+
+
+def test_dates_durations_and_merged_labels_in_xls(xls):
+    days = [[datetime.datetime(2025, 3, day, 18)] for day in (1, 4, 20)]
+    assert xls([["Created"], *days], style="d/m/yy h:mm").times.tolist() == [0.75, 3.75, 19.75]
+    assert xls([["Gap"], [0.25], [1.5], [0.5]], style="[h]:mm").gaps.tolist() == [6, 36, 12]
+    rows = [["Release", "Week", "Bugs"], ["A", 1, 9], ["", 2, 3], ["B", 1, 7], ["", 2, 4]]
+    merged = xls(rows, lambda sheet: sheet.write_merge(3, 4, 0, 0, "B"), where="Release=B")
+    assert merged.counts.tolist() == [7, 4]
+
+
+def test_a_far_cell_in_an_xls_is_skipped_with_a_note(xls):
+    data = xls(ROWS, lambda sheet: sheet.write(65535, 255, "stray"))
+    assert data.n == 17 and "Left out the last 1 row" in str(data)
 
 
 def test_ods(tmp_path):

@@ -32,8 +32,7 @@ from srgmlib.reading.selection import Selection, select
 from srgmlib.reading.series import Builder, describe
 from srgmlib.reading.sources import opened
 from srgmlib.reading.sources.grid import Grid
-from srgmlib.reading.stacks import check_one_series
-from srgmlib.reading.table import Table
+from srgmlib.reading.table import Table, listed
 
 Reading = tuple[Failures, Notes, Reports | None]
 
@@ -49,12 +48,12 @@ def _roles(table: Table, rows: Array, options: Options) -> tuple[Table, Array, R
     try:
         roles = complete(part, *choose_data(part, options), options)
     except DataError:
-        check_one_series(part, options)  # which would be the truer cause
+        shapes.check_one_series(part, options)  # which would be the truer cause
         raise
     if "dates" in roles:  # each row has a time of its own, so the whole table is at hand
         part = table
     else:
-        check_one_series(part, options)
+        shapes.check_one_series(part, options)
         size = shapes.filled(part, next(roles[kind] for kind in TWIN if kind in roles))
         part, places = part.take(np.arange(size)), places[:size]
     return part, places, {role: part.find(column.position)[0] for role, column in roles.items()}
@@ -75,7 +74,9 @@ def _build(table: Table, places: Array, roles: Roles, rows: Selection, options: 
         add_doubts(table, roles)
         if not keep.all():
             table.notes.append("The rows that were left out still count as time under test.")
-    table.notes += table.unused(table.notes, options)
+    used = [*roles.values(), *(c for one in options.conditions for c in table.find(one.column))]
+    if unused := [column for column in table.columns if column not in used]:
+        table.notes.append(f"Not used: {listed(unused, 30)}.")
     return data, table.notes, reports
 
 
@@ -209,12 +210,8 @@ def read_failures(
         When observation began and stopped, as numbers or dates, like the file's own times.
     unit
         A label for numeric times. For dates and durations: seconds, minutes, hours, days or weeks.
-    decimal
-        ``"."`` or ``","``.
-    date_order
-        ``"dmy"``, ``"mdy"`` or ``"ymd"``.
-    encoding
-        A text encoding, if the one that is detected is wrong.
+    decimal, date_order, encoding
+        ``"."`` or ``","``; ``"dmy"``, ``"mdy"`` or ``"ymd"``; and a name such as ``"cp1250"``.
     where
         Conditions that a row must all meet, such as ``["Type=Bug,Defect", "Status!=Duplicate"]``.
     hidden

@@ -12,6 +12,7 @@ from srgmlib.reading.options import Notes, Options, Question, option
 
 Reader = Callable[[Options], tuple[Failures, Notes, object]]
 _MOST = 8  # offers tried for one question
+_LATER = "a further choice that can give "
 
 
 class Doubt(str):
@@ -25,8 +26,7 @@ def _outcome(read: Reader, options: Options, depth: int = 2) -> str:
     except Question as question:
         for offer in question.offers[:_MOST] if depth else ():
             with suppress(DataError):
-                outcome = _outcome(read, options.plus(*offer), depth - 1)
-                return f"a further choice that can give {outcome}"
+                return _LATER + _outcome(read, options.plus(*offer), depth - 1).removeprefix(_LATER)
         raise
     if doubts := [note for note in notes if isinstance(note, Doubt)]:
         raise DataError(f"The{doubts[0].removeprefix('Check: the')}")

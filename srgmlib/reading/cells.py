@@ -73,10 +73,8 @@ def to_numbers(cells: list[str], decimal: str) -> Array:
 
 def resolution(values: Array) -> float:
     """The finest decimal place that a column uses."""
-    for places in range(10):
-        if np.allclose(values, values.round(places), rtol=1e-14, atol=0):
-            break
-    return 10.0**-places
+    exact = (p for p in range(9) if np.allclose(values, values.round(p), rtol=1e-14, atol=0))
+    return 10.0 ** -next(exact, 9)
 
 
 def evenly_spaced(values: Array) -> bool:

@@ -32,7 +32,7 @@ _CLOCK = re.compile(
 _ISO = re.compile(r"(?:19|[2-9]\d)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?)?")
 #: A zone, after a time of day, that is not in `_ZONES` and is no month.
 ZONE = re.compile(
-    rf"(?<=:\d\d|\d\d\d|.[AaPp][Mm]) (?!(?:{'|'.join(_ZONES).upper()})\b|JAN|FEB|MA[RY]|APR|JU[NL]|"
+    rf"(?<=:\d\d|\d\d\d|.[AaPp][Mm])\s(?!(?:{'|'.join(_ZONES).upper()})\b|JAN|FEB|MA[RY]|APR|JU[NL]|"
     r"AUG|SEP|OCT|NOV|DEC)([A-Z]{3,5}|[ECMP]T|[A-Z]\w+/[\w/]+|(?:[A-Z][a-z]*\.? )+Time)\b"
 )
 _DIGITS = re.compile(r"\d+")

@@ -115,8 +115,8 @@ def _nothing(table: Table, kind: str | None) -> DataError:
     for column in table.columns:
         if column.hint in (*KINDS, "day", "tally") and not (column.is_numeric or column.is_dated):
             what = "a date like 2024-03-31 14:05" if column.hint in ("dates", "day") else "a number"
-            cell = quote(column.top[0]) if column.top else "a blank"
-            return DataError(f"Cannot read {cell} in {column.label} as {what}.")
+            held = f"{quote(column.top[0])} is not {what}" if column.top else "it is empty"
+            return DataError(f"Cannot read {column.label}: {held}.")
     if kind in (None, "dates") and (dated := [c for c in table.columns if c.is_dated]):
         return Question(
             f"The dates in {listed(dated)} are not when a failure was reported. Export the opening "
@@ -221,7 +221,8 @@ def _unprompted(table: Table, free: list[Column]) -> Choices:
     mentioned = [c for c in open_.get("counts", []) if c.role == "mention"]
     if not counted and len(mentioned) == 1 and mentioned == open_["counts"]:
         counted = {"counts": mentioned}
-    if _dated(free):
+    unfilled = any(c.hint in ("counts", "cumulative") and not c.top for c in table.columns)
+    if _dated(free) and (counted or not unfilled):
         return _from_dates(table, free, counted, amounts, bool(real))
     if counted:
         return _from_counts(counted, free)
@@ -274,10 +275,7 @@ def add_doubts(table: Table, roles: Roles) -> None:
         named = column.hint in ("cumulative", "times") or "cum" in words(column.name)
         rises = max(4 * np.sum(steps < 0), 4 if named else 7)
         ranks = np.sum(steps == 1) > 5 and np.sum(steps != 1) < np.sum(column.values == 1)
-        sign = _one_each(column, table.columns, role)
-        if ranks or column.is_numbering or np.sum(steps > 0) >= rises:
-            sign = sign or "they rise like a running total or a numbering"
-        if sign:
-            table.notes.append(
-                Doubt(f"Check: the values in {column.label} were added, but {sign}.")
-            )
+        climbs = ranks or column.is_numbering or np.sum(steps > 0) >= rises
+        if (sign := _one_each(column, table.columns, role)) or climbs:
+            why = sign or "they rise like a running total or a numbering"
+            table.notes.append(Doubt(f"Check: the values in {column.label} were added, but {why}."))

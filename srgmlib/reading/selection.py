@@ -18,9 +18,7 @@ from srgmlib.reading.table import Column, Table
 #: The names, as `words` gives them, of columns that say in which release a failure was found.
 RELEASES = re.compile(r"(?:affects? |affected |found in )?(?:versions?|release|milestone)(?: s)?")
 #: The same for products. Two can each have a release 1.0, which began at different times.
-PRODUCTS = re.compile(
-    r"(?:team )?(?:proje[ck]?t|produ[cik]t|system|repo(?:sitory)?)(?: key| id| name)?"
-)
+PRODUCTS = re.compile(r"(?:team )?(?:proje[ck]?t|produ[cik]t|system|repo|repository)(?: key| id)?")
 _GRADES = re.compile(r"\b(?:severity|priority|type|kind|labels?|resolution|status|state)$")
 _REQUEST = re.compile(r"https?://\S{1,200}?/(?:pull|pulls|merge_requests)/(\d+)")
 

@@ -70,8 +70,7 @@ class Builder:
         column = self.roles[role]
         values = np.nan_to_num(self.table.numbers(column, needed & ~self.idle))
         if role in ("cumulative", "ends"):  # where it is blank, it stands as it was
-            known = np.where(np.isnan(column.values) & self.idle, 0, np.arange(len(values)))
-            values = values[np.maximum.accumulate(known)]
+            values = np.where(np.isnan(column.values), np.maximum.accumulate(values), values)
         if (row := first(values[: -1 if role in ("gaps", "times") else None] < 0)) is not None:
             self.table.refuse(row, f"{column.label} is negative: {values[row]:g}.")
         scale = 24 * dates.DAYS.get(self.unit or "", 1 / 24) if column.is_duration else 1.0
@@ -105,15 +104,14 @@ class Builder:
     def _failure_rows(self) -> Array:
         """Those that end in a failure that counts."""
         roles, failed = self.roles, self.keep.copy()
-        if "number" in roles:
-            if np.isnan(roles["number"].values[-1]):
+        if column := roles.get("number"):
+            if np.isnan(column.values[-1]):
                 why = "the last row has no failure number. If it is time without a failure, remove"
                 self.table.refuse(-1, f"{why} it and give {option('end', 'NUMBER')}.")
-            numbers = self._values("number")
-            if (row := first(np.diff(numbers) != 1)) is not None:
-                why = f"failure {numbers[row + 1]:g} follows failure {numbers[row]:g}, so a row is"
+            if (row := first(np.diff(column.values) != 1)) is not None:
+                before, after = map(quote, column.cells[row : row + 2])
                 offers = [(kind, roles[kind].key) for kind in ("gaps", "times") if kind in roles]
-                why += " missing, repeated or out of order."
+                why = f"failure {after} follows {before}, so a row is missing or out of order."
                 self.table.refuse(row + 1, why, offers, "If only the number is wrong, use")
         if any(roles[role].values[-1] < 0 for role in ("gaps", "times") if role in roles):
             self.notes.append("The mark on the last value makes it time without a failure.")

@@ -1,4 +1,4 @@
-"""Tables that are not one row per failure or interval, oldest first, made so."""
+"""Tables that are not one series with a row for each failure or interval, oldest first."""
 
 import re
 from dataclasses import replace
@@ -8,12 +8,14 @@ import numpy as np
 
 from srgmlib.reading import headers
 from srgmlib.reading.cells import BLANKS, JOINT, evenly_spaced, to_numbers
-from srgmlib.reading.options import KEEP_ALL, Options, Question
+from srgmlib.reading.options import BY_ROWS, KEEP_ALL, Options, Question
+from srgmlib.reading.selection import commonest
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sources.separators import is_value
 from srgmlib.reading.table import Column, Table
 
 _KEYS = ("number", "serial", "ends", "starts", "times", "clock", "day")
+_RUNNING = ("clock", "times", "cumulative", "ends", "number", "serial")
 
 
 def _runs_across(rows: list[list[str]]) -> bool:
@@ -161,3 +163,35 @@ def filled(table: Table, column: Column) -> int:
         return len(cells)
     table.notes.append(f"Left out the last {blank} row(s), until {column.label} is filled in.")
     return len(cells) - blank
+
+
+def check_one_series(table: Table, options: Options) -> None:
+    """Refuse a table in which the time, the numbering or a total starts again."""
+    given = [options.columns.get(role) for role in ("ends", "starts", "times", "dates")]
+    told = (table.find(name)[0] for name in given if name is not None)
+    if str(given[0]) == "0" or any(column.is_dated or column.rises for column in told):
+        return
+    timed = any(c.is_dated or (c.role == "clock" and c.advances) for c in table.columns)
+    chosen = [column for one in options.conditions for column in table.find(one.column)]
+    for column in table.columns[:40]:
+        named = column.hint in _RUNNING
+        if not (named or (column.hint in (None, "tally") and not timed)) or column.ordinal is None:
+            continue
+        steps = np.diff(column.ordinal)
+        falls = steps < 0
+        if not 0 < 3 * falls.sum() < len(table.lines) or np.isnan(steps).any():
+            continue
+        groups = [c for c in table.columns[:40] if np.array_equal(np.diff(c.codes) != 0, falls)]
+        if any(group in chosen for group in groups):
+            continue
+        counts_anew = (steps[~falls] == 1).all() and (column.ordinal[1:][falls] <= 1).all()
+        beyond_chance = named or counts_anew or np.sum(steps > 0) > 5
+        if not (beyond_chance if groups else counts_anew and not timed):
+            continue
+        why = f"{column.label} starts again, as if a second series began. A model describes one."
+        names = commonest(groups[:1], 4)
+        offers = [("where", f"{groups[0].key}={name}") for name in names]
+        if named or column in table.columns[:2]:
+            row = int(falls.argmax()) + 1
+            table.refuse(row, why, [*offers, BY_ROWS] if counts_anew else offers)
+        table.check(why, offers)

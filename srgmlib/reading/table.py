@@ -1,7 +1,7 @@
 """Columns of text cells, what their values show, and their place in the file."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NoReturn
@@ -13,7 +13,7 @@ from srgmlib._types import Array
 from srgmlib.failures import DataError
 from srgmlib.reading import cells, dates, headers
 from srgmlib.reading.cells import BLANKS, JOINT, NO_VALUE, evenly_spaced, is_number, to_numbers
-from srgmlib.reading.options import Notes, Offers, Options, Question, quote
+from srgmlib.reading.options import Notes, Offers, Question, quote
 
 TOP = 300  # cells that show what a column holds
 _CAUSES = {
@@ -218,14 +218,6 @@ class Table:
             known = listed(self.columns, 40)
             raise DataError(f"No columns match {wanted!r}. Give a name or a position: {known}.")
         return found
-
-    def unused(self, notes: Iterable[object], options: Options) -> list[str]:
-        """A note on any columns that no note says were taken, and that choose no rows."""
-        took = " ".join(note for note in map(str, notes) if note.startswith("Took"))
-        choosing = [column for one in options.conditions for column in self.find(one.column)]
-        rest = [c for c in self.columns if not re.search(rf"{re.escape(c.label)}(?!\d)", took)]
-        rest = [column for column in rest if column not in choosing]
-        return [f"Not used: {listed(rest, 30)}."] if rest else []
 
     def take(self, rows: Array) -> "Table":
         """Only these rows, in this order."""

@@ -10,7 +10,7 @@ from typing import Any
 from srgmlib.failures import DataError
 from srgmlib.reading.options import Options, quote
 from srgmlib.reading.sources.grid import MOST_BYTES, MOST_CELLS, MOST_LINES, Grid, check_size
-from srgmlib.reading.sources.records import IN_MEMORY, from_frame, from_json, is_json
+from srgmlib.reading.sources.records import IN_MEMORY, from_frame, from_json
 from srgmlib.reading.sources.separators import LAYOUTS, split_rows
 from srgmlib.reading.sources.text import Text
 from srgmlib.reading.sources.workbook import from_workbook
@@ -22,7 +22,7 @@ def _from_text(raw: bytes, name: str, options: Options) -> Grid:
     if options.sheet is not None:
         raise DataError("A sheet was named, but this is a text file and has none.")
     text = Text.of(raw, options)
-    if is_json(text.top):
+    if re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?\d[\d.eE+-]*\s*,))', text.top):
         return from_json(text.open().read(), name)
     if re.match(r"(?i)\s*(?:<[?!]|<[\w:-]+(?:\s[^<>]*)?>\s*<|<html|<table|%pdf)", text.top):
         raise DataError("This is XML, a web page or a PDF. Export the table as CSV or JSON.")

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
@@ -28,10 +29,7 @@ class Concealed:
 
     rows: set[int] = field(default_factory=set)
     filtered: bool = False  # whether a filter is what hides them
-    cells: dict[int, dict[int, str]] = field(default_factory=dict)
-
-    def mark(self, row: int, column: int, text: str) -> None:
-        self.cells.setdefault(row, {})[column] = text
+    cells: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
 
 
 def _column(letters: bytes) -> int:
@@ -63,9 +61,9 @@ def in_xlsx(archive: zipfile.ZipFile, name: str) -> Concealed:
         found.filtered |= b"filterColumn" in xml or b'filterMode="1"' in xml
         found.rows.update(map(int, _HIDDEN.findall(xml) if b"hidden=" in xml else ()))
         for letters, row in _UNSOLVED.findall(xml) if re.search(rb"[<:]f\b", xml) else ():
-            found.mark(int(row), _column(letters), NO_VALUE)
+            found.cells[int(row)][_column(letters)] = NO_VALUE
         for letters, row, error in _ERROR.findall(xml) if b't="e"' in xml else ():
-            found.mark(int(row), _column(letters), error.decode() or "#N/A")
+            found.cells[int(row)][_column(letters)] = error.decode() or "#N/A"
         width = max([width, *map(_column, set(_FAR_RIGHT.findall(xml)))])
         height = max(height, int(last[1]) if (last := _LAST_ROW.match(xml)) else 0)
         check_size(height, MOST_LINES, "lines")
@@ -89,10 +87,11 @@ def in_ods(archive: zipfile.ZipFile, name: str) -> Concealed:
                 text = "".join(cell.itertext()).strip()
                 unsolved = cell.get(f"{_TABLE}formula") and not (text or cell.get(_VALUE_TYPE))
                 if sheet == name and (unsolved or text.startswith(("#", "Err:"))):
-                    found.mark(line, column, text or NO_VALUE)
+                    found.cells[line][column] = text or NO_VALUE
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                 if cell.get(_VALUE_TYPE):
                     width = max(width, column)
+                    check_size(rows[-1], MOST_LINES, "lines")
                     check_size(width * rows[-1], MOST_CELLS, "cells")
             state = element.get(f"{_TABLE}visibility", "visible")
             if state != "visible" and sheet == name and any(c.get(_VALUE_TYPE) for c in element):

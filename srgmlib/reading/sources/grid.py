@@ -42,12 +42,7 @@ class Grid:
     lines: array = field(default_factory=lambda: array("q"))  # each row's place in the source
 
     def fill(self, numbered: Iterable[tuple[int, list[str]]]) -> "Grid":
-        cells = 0
         for line, row in progress(numbered, "Reading"):
-            cells += len(row)
-            if line > MOST_LINES or cells > MOST_CELLS:
-                check_size(line, MOST_LINES, "lines")
-                check_size(cells, MOST_CELLS, "cells")
             if any(row := [tidy(cell) for cell in row]):
                 self.rows.append(JOINT.join(row))
                 self.lines.append(line)

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from srgmlib.failures import DataError
-from srgmlib.reading.headers import words
+from srgmlib.reading.headers import role_of, words
+from srgmlib.reading.options import quote
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 
 #: What `read_failures` takes in place of a path.
 IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)
 _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
-_TOTAL = re.compile(r"total(?: count| size| matches| results| records)?|(?:\w+ )?count|size")
+_TOTAL = re.compile(r"total(?: count| size| matches| results)?|(?:issue |odata )?count|size")
 _MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results")
 _PAGING = ("pageInfo", "meta", "paging", "pagination", "links")
 _SPACE = re.compile(r"\s*")
@@ -35,10 +36,6 @@ def from_frame(values: Any) -> Grid:
     named = not pd.api.types.is_integer_dtype(frame.columns)
     grid = Grid("row", ["Read a DataFrame."])
     return grid.fill([(0, names)] if named else []).fill(enumerate(rows, start=1))
-
-
-def is_json(top: str) -> bool:
-    return bool(re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?\d[\d.eE+-]*\s*,))', top))
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -79,11 +76,12 @@ def _records(value: Any, wrappers: list[dict]) -> list[Any]:
         return [one for page in value for one in _records(page, wrappers)] if paged else value
     if not isinstance(value, dict):
         return []
-    if any(key.casefold().startswith("creat") for key in value) and not _is_page(value):
+    known = [key for key in _LISTS if value.get(key) and _is_page(value[key])]
+    if not known and any(role_of(key) == "dates" or key[:5].lower() == "creat" for key in value):
         return [value]
     if any(isinstance(inner, list) for inner in value.values()):
         wrappers.append(value)
-    if known := [key for key in _LISTS if _is_page(value.get(key))]:
+    if known:
         return _records(value[known[0]], wrappers)
     inner = {key: _records(one, wrappers) for key, one in value.items() if key not in _PAGING}
     lists = {key: found for key, found in inner.items() if found}
@@ -93,9 +91,7 @@ def _records(value: Any, wrappers: list[dict]) -> list[Any]:
     plain = all(isinstance(found[0], int | float | str) for found in lists.values())
     if plain and len(set(map(len, lists.values()))) == 1:  # a list for each column
         return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
-    if all(found == [value[key]] for key, found in lists.items()):  # each under its number
-        return [value[key] for key in lists]
-    raise DataError(f"The JSON holds several lists: {', '.join(map(repr, lists))}. Keep only one.")
+    raise DataError(f"The JSON is not one list, but has several parts: {quote(', '.join(lists))}.")
 
 
 def _cell(value: Any) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any
@@ -18,26 +18,25 @@ Book = tuple[dict[str, bool], Callable[[str], tuple[Rows, Concealed]]]
 
 def _rows(stored: Iterable[list], merged: Iterable, extra: Concealed) -> Rows:
     """Each of `merged` is the places of two corners."""
-    spans: dict[int, list[tuple]] = {}
+    spans, labels = dict[int, list[tuple]](), dict[int, tuple[int, str]]()
     for (top, left), corner in merged:
         spans.setdefault(top + 1, []).append((left, *corner))
     for line, values in enumerate(stored, start=1):
         row = [] if values.count("") == len(values) else list(map(as_text, values))
-        for column, text in extra.cells.pop(line, {}).items():
+        above = {left: text for left, (bottom, text) in labels.items() if line <= bottom + 1}
+        for column, text in (above | extra.cells.pop(line, {})).items():
             row += [""] * (column + 1 - len(row))
             row[column] = row[column] or text
         for left, bottom, right in spans.get(line, ()):
             text = row[left] if left < len(row) else ""
             # A merged label belongs to each of its cells. A merged amount must count only once.
             if not any(row[:left]) or not text.replace(".", "").removesuffix("e0").isdecimal():
-                for below in range(line + 1, bottom + 2):
-                    extra.mark(below, left, text)
-            if len(set(row) - {""}) > 1 and not text[:1].isdigit():  # a heading, and not a title
+                labels[left] = bottom, text
+            if sum(map(bool, row)) > 1 and not text[:1].isdigit():  # a heading, and not a title
                 row[left : right + 1] = [text] * len(row[left : right + 1])
         yield line, row
     for later, cells in sorted(extra.cells.items()):  # below the last stored value
-        if any(text.startswith(("#", "Err:")) for text in cells.values()):
-            yield later, [cells.get(column, "") for column in range(max(cells) + 1)]
+        yield later, [cells.get(column, "") for column in range(max(cells) + 1)]
 
 
 def _zipped(raw: bytes) -> Book:
@@ -65,22 +64,20 @@ def _xls(raw: bytes) -> Book:
     sparse = {"formatting_info": True, "ragged_rows": True, "logfile": StringIO()}
     book = xlrd.open_workbook(file_contents=raw, **sparse)
 
-    def values(cells: list) -> Iterator[Any]:
-        for cell in cells:
-            if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 10_000:  # no log is from 1927
-                yield datetime.timedelta(days=cell.value)
-            elif cell.ctype == xlrd.XL_CELL_DATE:
-                yield xlrd.xldate_as_datetime(cell.value, book.datemode)
-            elif cell.ctype == xlrd.XL_CELL_ERROR:
-                yield xlrd.error_text_from_code[cell.value]
-            else:
-                yield bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 10_000:  # no log is from 1927
+            return datetime.timedelta(days=cell.value)
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def read(name: str) -> tuple[Rows, Concealed]:
         sheet = book.sheet_by_name(name)
         extra = Concealed({i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden})
         merged = (((top, left), (end - 1, stop - 1)) for top, end, left, stop in sheet.merged_cells)
-        return _rows((list(values(row)) for row in sheet.get_rows()), merged, extra), extra
+        return _rows((list(map(value, row)) for row in sheet.get_rows()), merged, extra), extra
 
     return {sheet.name: not sheet.visibility for sheet in book.sheets()}, read
 
