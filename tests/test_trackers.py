@@ -220,3 +220,14 @@ def test_components_are_not_taken_for_types():
 def test_most_reports_on_one_day(days):
     data = srgm.read_failures(pd.DataFrame({"Created": [f"2025-03-{day:02}" for day in days]}))
     assert f"{days.count(days[0])} of {len(days)} reports are dated" in checks(data)
+
+
+def test_records_that_hold_lists_are_not_taken_for_pages(read):
+    weeks = [{"week": i, "count": n, "issues": []} for i, n in enumerate([9, 4, 5, 1], start=1)]
+    assert read(json.dumps(weeks)).counts.tolist() == [9, 4, 5, 1]
+    lines = (json.dumps({"Opened": one["created_at"], "tags": [{"name": "a"}]}) for one in REPORTS)
+    assert read("\n".join(lines)).n == 6
+
+
+def test_several_products_are_pointed_out():
+    assert "--where Project=a" in checks(srgm.read_failures(table(Project=list("aabaab"))))

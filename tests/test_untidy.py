@@ -151,3 +151,27 @@ def test_spaced_text_over_the_limit_is_refused_before_it_is_split(file, monkeypa
     monkeypatch.delattr("srgmlib.reading.sources.grid.Grid.fill")
     with pytest.raises(srgm.DataError, match="1,000 cells"):
         srgm.read_failures(file("", ["1 2 3 4"] * 300))
+
+
+@pytest.mark.parametrize("numbers", ["1 2 3 4 5 6 8 8", "1 2 3 4 15 6 7 8", "1 2 3 5 4 6 7 8"])
+def test_a_numbering_with_a_slip_is_not_added_up(file, numbers):
+    path = file("Defects,CPU hours", numbers.split(), [1.3, 2.6, 5.2, 9.1, 14.3, 20.8, 28.6, 37.7])
+    assert [(data.n, data.end) for data in follow(path, {})] == [(8, 37.7)]
+
+
+@pytest.mark.parametrize("cells", ["12312123", "33322333"])
+def test_a_rank_or_a_repeated_count_beside_gaps_is_not_added_up(file, cells):
+    path = file("Week,TBF,Failures in week", "11122333", [1, 2, 4, 7, 11, 16, 22, 29], cells)
+    assert [(data.n, data.end) for data in follow(path, {})] == [(8, 92)]
+
+
+@pytest.mark.parametrize("legend", ["Col 1 = week\nCol 2 = new faults", "1. week\n2. new faults"])
+def test_a_legend_names_the_columns(file, legend):
+    path = file(f"Second release\n{legend}", range(1, 7), COUNTS, separator=" ")
+    data = srgm.read_failures(path)
+    assert (data.counts.tolist(), data.unit) == (COUNTS, "weeks")
+
+
+def test_totals_that_skip_days_are_as_of_their_dates(file):
+    data = srgm.read_failures(file("Date,Total bugs", DAYS, np.cumsum(COUNTS)))
+    assert (data.counts.tolist(), np.diff(data.ends).tolist()) == (COUNTS, [1, 2, 7, 5, 13])

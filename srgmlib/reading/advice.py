@@ -29,7 +29,7 @@ def _outcome(read: Reader, options: Options, depth: int = 2) -> str:
                 return _LATER + _outcome(read, options.plus(*offer), depth - 1).removeprefix(_LATER)
         raise
     if doubts := [note for note in notes if isinstance(note, Doubt)]:
-        raise DataError(f"The{doubts[0].removeprefix('Check: the')}")
+        raise DataError(doubts[0])
     return data._headline()
 
 

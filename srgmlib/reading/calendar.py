@@ -32,8 +32,7 @@ class Calendar:
         self.table, self.column, self.options, self.notes = table, column, options, table.notes
         self.order, self.unit = options.date_order, unit_of(f"in {options.unit or 'days'}")
         if self.unit not in dates.DAYS:
-            units = ", ".join(dates.DAYS)
-            raise DataError(f"With dates, the unit is one of {units}, not {options.unit!r}.")
+            raise DataError(f"With dates, the unit is one of {', '.join(dates.DAYS)}.")
         self.length = dates.DAYS[self.unit]
         if column.is_serial or column.is_numeric:
             self.notes.append(f"Read {column.label} as spreadsheet day numbers or Unix time.")
@@ -108,12 +107,10 @@ class Calendar:
         span = f"in {self.unit} from the origin {since} to {until}"
         self.notes.append(f"Each row is one failure. Time is {span}.")
         if end is None and days[keep].max() < stop:
-            moved_on = stop - own.max() > (stop - origin) / 4
-            self.notes.append(
-                f"{'Check: the' if moved_on else 'The'} test is taken to run to the file's last "
-                f"report, {stop - days[keep].max():.1f} days after the last that was chosen. Give "
-                "end (--end) if the testing of these rows stopped earlier."
-            )
+            lead = "Check: the" if stop - own.max() > (stop - origin) / 4 else "The"
+            late = f"last report, {stop - days[keep].max():.1f} days after the last that was chosen"
+            cure = "Give end (--end) if the testing of these rows stopped earlier."
+            self.notes.append(f"{lead} test is taken to run to the file's {late}. {cure}")
         seconds = np.round((np.append(np.sort(days[keep]), stop) - origin) * 86400, 3)
         times = seconds / 86400 / self.length
         data = FailureTimes(times[:-1], times[-1], unit=self.unit)

@@ -9,7 +9,7 @@ from srgmlib.reading import dates
 from srgmlib.reading.calendar import Reports
 from srgmlib.reading.headers import words
 from srgmlib.reading.options import quote
-from srgmlib.reading.selection import RELEASES, commonest, holding, items, rows_where
+from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, holding, items, rows_where
 from srgmlib.reading.table import Column, Table
 
 _BUG = re.compile(
@@ -82,8 +82,8 @@ def add_cautions(reports: Reports) -> None:
             codes = column.codes[keep & rows_where([column], bool)]
             if repeats := len(codes) - len(np.unique(codes)):
                 table.check(f"{repeats} row(s) repeat an earlier value of {column.label}.")
-        elif column is columns[0] and not RELEASES.fullmatch(name):
+        elif column is columns[0] and not (RELEASES.fullmatch(name) or PRODUCTS.fullmatch(name)):
             _unwanted(table, columns, keep)
         elif column is columns[0] and len(found := commonest(columns, 5, keep)) > 1:
-            doubt = f"{column.label} names several releases, as in {', '.join(map(quote, found))}."
+            doubt = f"{column.label} names more than one: {', '.join(map(quote, found))}."
             table.check(doubt, [("where", f"{column.name}={found[0]}")], "To model one, use")

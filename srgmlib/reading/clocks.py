@@ -99,14 +99,13 @@ def _clock(table: Table, free: list[Column], counts: Column) -> Roles:
     if rivals:
         clock = f"by {listed(list(taken.values()))}" if taken else "in rows"
         doubt = f"time is counted {clock}, though {listed(rivals)} might measure it."
-        table.check(doubt, offers, "If so, use")
+        table.check(doubt, offers)
     return taken
 
 
 def complete(table: Table, roles: Roles, free: list[Column], options: Options) -> Roles:
-    if "dates" in roles:
-        return roles
-    kind = next(kind for kind in TWIN if kind in roles)
+    if not (kind := next((kind for kind in TWIN if kind in roles), None)):
+        return roles  # dates need nothing more
     told = kind in options.columns  # the user's choice stands, whatever the other columns say
     if TWIN[kind] not in roles and not told:
         roles = roles | _twin(kind, roles[kind], free)

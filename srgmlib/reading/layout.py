@@ -21,7 +21,7 @@ _SUMMARY = re.compile(
     r"(?: (?:\d+|of|rows|records|failures|defects|faults|bugs|issues|time))*"
 )
 _RULE = re.compile(r"[-=_+|:*` ]*")
-_LEGEND = re.compile(r"\bcol(?:umn|\.)? ?(\d+) ?[:=-] ?(.+)", re.IGNORECASE)
+_LEGEND = re.compile(r"(?i)(?:\bcol(?:umn|\.)? ?|^(?=\d[.)] \D+$))(\d+) ?[:=.)-] ?(.+)")
 
 
 def _value_places(row: Row) -> frozenset[int]:

@@ -181,11 +181,8 @@ def _from_counts(named: Choices, free: list[Column]) -> Choices:
     return {kind: columns}
 
 
-def _from_dates(
-    table: Table, free: list[Column], counted: Choices, amounts: Choices, real: bool
-) -> Choices:
-    """Each row is a report or an interval. `counted` are named as counts, `amounts` could be, and
-    `real` says that the named ones are more than a numbering."""
+def _from_dates(table: Table, free: list[Column], counted: Choices, real: bool) -> Choices:
+    """Each row is a report or an interval. `real` says that `counted` is more than a numbering."""
     column = (dated := _dated(free))[0]
     cells, reports = column.top, column.role == "dates"
     timed = len({cell[cell.find(":") - 2 :] for cell in cells if ":" in cell}) > 1
@@ -195,7 +192,7 @@ def _from_dates(
     keyed = not single and any(words(c.name) in ("id", "key") for c in free)  # as reports are
     if counted and not (reports or keyed) and (real or doubt):
         return _from_counts(counted, free)
-    if amounts and doubt:
+    if doubt and (amounts := counted or _open(free, "counts", "cumulative")):
         involved = _distinct(sum(amounts.values(), dated))
         why = f"row could be one failure, or a count: {listed(involved)}."
         if periodic or reports or all(c.is_numeric or c in dated for c in free):
@@ -223,7 +220,7 @@ def _unprompted(table: Table, free: list[Column]) -> Choices:
         counted = {"counts": mentioned}
     unfilled = any(c.hint in ("counts", "cumulative") and not c.top for c in table.columns)
     if _dated(free) and (counted or not unfilled):
-        return _from_dates(table, free, counted, amounts, bool(real))
+        return _from_dates(table, free, counted, bool(real))
     if counted:
         return _from_counts(counted, free)
     if any(c.role == "late" for c in free) and len(free) > 2 or not open_:
@@ -241,8 +238,7 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
     roles, kind = _told(table, options), options.kind
     free = [c for c in table.columns if c not in roles.values() and c.top]
     asked = {*roles, kind} & set(KINDS)
-    clocked = options.columns.keys() & {"ends", "starts", "lengths"}
-    counted = clocked or asked & {"counts", "cumulative"}
+    counted = {*options.columns, *asked} & {"ends", "starts", "lengths", "counts", "cumulative"}
     if counted and "dates" in roles:
         roles["days"] = roles.pop("dates")
     if asked & {*_TIMED} and asked - {*_TIMED}:
@@ -274,7 +270,7 @@ def add_doubts(table: Table, roles: Roles) -> None:
             continue
         named = column.hint in ("cumulative", "times") or "cum" in words(column.name)
         rises = max(4 * np.sum(steps < 0), 4 if named else 7)
-        ranks = np.sum(steps == 1) > 5 and np.sum(steps != 1) < np.sum(column.values == 1)
+        ranks = np.sum(steps == 1) > 3 and np.sum(steps != 1) < np.sum(column.values == 1)
         climbs = ranks or column.is_numbering or np.sum(steps > 0) >= rises
         if (sign := _one_each(column, table.columns, role)) or climbs:
             why = sign or "they rise like a running total or a numbering"

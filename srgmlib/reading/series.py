@@ -10,6 +10,7 @@ import pandas as pd
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts, FailureTimes
 from srgmlib.reading import dates
+from srgmlib.reading.advice import Doubt
 from srgmlib.reading.calendar import Calendar
 from srgmlib.reading.cells import NOTHING, evenly_spaced, resolution
 from srgmlib.reading.clocks import CLOCKS
@@ -195,8 +196,9 @@ class Builder:
             self.table.refuse(row, f"the count is not a whole number: {parts[row]:.10g}.")
         if (ties := steps == 0).any():
             note = f"{ties.sum()} row(s) to the one above, as no time lies between them."
-            plain = "counts" not in self.roles or not parts[ties].any() or self._is_split(times)
-            self.notes.append(f"Joined {note}" if plain else f"Check: added {note}")
+            plain = "cumulative" in self.roles or not parts[ties].any() or self._is_split(times)
+            worry = str if np.diff(parts)[ties[1:]].any() else Doubt  # they only repeat the count
+            self.notes.append(f"Joined {note}" if plain else worry(f"Check: added {note}"))
         rows = np.flatnonzero(steps)
         return rows, np.add.reduceat(parts, rows)
 
@@ -212,7 +214,8 @@ class Builder:
             calendar = Calendar(self.table, self.roles[role], np.ones_like(self.keep), self.options)
             self.unit, length, end = calendar.unit, calendar.length, calendar.end
             rows, counts = self._merged(calendar.days, role)
-            ends, origin = calendar.intervals(role, calendar.days[rows])
+            as_of = role == "days" and "cumulative" in self.roles  # a total is up to its date
+            ends, origin = calendar.intervals("ends" if as_of else role, calendar.days[rows])
         else:
             times = self._clock(role, _number("start", self.options.start) or 0.0)
             rows, counts = self._merged(times, role)

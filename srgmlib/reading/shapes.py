@@ -189,8 +189,7 @@ def check_one_series(table: Table, options: Options) -> None:
         if not (beyond_chance if groups else counts_anew and not timed):
             continue
         why = f"{column.label} starts again, as if a second series began. A model describes one."
-        names = commonest(groups[:1], 4)
-        offers = [("where", f"{groups[0].key}={name}") for name in names]
+        offers = [("where", f"{groups[0].key}={name}") for name in commonest(groups[:1], 4)]
         if named or column in table.columns[:2]:
             row = int(falls.argmax()) + 1
             table.refuse(row, why, [*offers, BY_ROWS] if counts_anew else offers)

@@ -16,10 +16,8 @@ from srgmlib.reading.cells import BLANKS, JOINT, NO_VALUE, evenly_spaced, is_num
 from srgmlib.reading.options import Notes, Offers, Question, quote
 
 TOP = 300  # cells that show what a column holds
-_CAUSES = {
-    "": "is empty: a value is missing",
-    NO_VALUE: "holds a formula with no stored value. Save it again from a spreadsheet program",
-}
+_UNSOLVED = "holds a formula with no stored value. Save it again from a spreadsheet program"
+_CAUSES = {"": "is empty: a value is missing", NO_VALUE: _UNSOLVED}
 
 
 @dataclass(eq=False)
@@ -165,7 +163,8 @@ class Column:
     @property
     def is_numbering(self) -> bool:
         """Whether it numbers the rows, perhaps with a slip."""
-        return self.is_row_number or bool(len(self.steps) > 6 and np.mean(self.steps == 1) >= 0.75)
+        fits = self.steps == 1, self.values == np.arange(len(self.values)) + 1
+        return self.is_row_number or len(self.steps) > 6 and bool(max(map(np.mean, fits)) >= 0.75)
 
     def is_total_of(self, parts: "Column") -> bool:
         """Whether it is the running total of another column, to within rounding."""

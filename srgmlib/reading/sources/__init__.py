@@ -15,8 +15,6 @@ from srgmlib.reading.sources.separators import LAYOUTS, split_rows
 from srgmlib.reading.sources.text import Text
 from srgmlib.reading.sources.workbook import from_workbook
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
 
 def _from_text(raw: bytes, name: str, options: Options) -> Grid:
     if options.sheet is not None:
@@ -46,11 +44,10 @@ def opened(path: Any) -> Callable[[Options], Grid]:
         raise DataError(f"Expected a path or a DataFrame, not {type(path).__name__}.")
     file = Path(path).expanduser()
     try:
-        check_size(file.stat().st_size, MOST_BYTES, "")
         with file.open("rb") as stream:
             raw = stream.read(MOST_BYTES + 1)  # a pipe has no size to ask for
     except OSError as error:
         raise DataError(f"Cannot read {str(path)!r}: {error.strerror}.") from error
     check_size(len(raw), MOST_BYTES, "")
-    read = from_workbook if raw.startswith(_WORKBOOKS) else _from_text
+    read = from_workbook if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) else _from_text
     return partial(read, raw, quote(file.name))

@@ -52,12 +52,6 @@ class Grid:
         return self.rows[i].split(JOINT)
 
 
-def _duration(length: datetime.timedelta) -> str:
-    minutes, seconds = divmod(round(abs(length.total_seconds()), 6), 60)
-    sign = "-" if length.total_seconds() < 0 else ""
-    return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
-
-
 def as_text(value: Any) -> str:
     """A cell of a workbook, a DataFrame or JSON, as a text file would hold it."""
     if isinstance(value, str):
@@ -66,10 +60,10 @@ def as_text(value: Any) -> str:
         text = f"{value:.0f}" if value.is_integer() else repr(float(value))
         return text + EXACT if "." in text and "e" not in text else text
     if isinstance(value, datetime.datetime) and value is not pd.NaT:
-        if value.year <= 1900:  # a spreadsheet's duration of a day or more, in a clock's format
-            return _duration(value.replace(tzinfo=None) - datetime.datetime(1899, 12, 31))
-        plain = not value.tzinfo and value.time() == datetime.time()
-        return str(value.date() if plain else value)
+        if value.year > 1900:
+            plain = not value.tzinfo and value.time() == datetime.time()
+            return str(value.date() if plain else value)
+        value = value.replace(tzinfo=None) - datetime.datetime(1899, 12, 31)  # a sheet's duration
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
-    return _duration(value) if isinstance(value, datetime.timedelta) else str(value)
+    return f"-{-value}" if isinstance(value, datetime.timedelta) and value.days < 0 else str(value)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from srgmlib.failures import DataError
+from srgmlib.reading.dates import is_date
 from srgmlib.reading.headers import role_of, words
 from srgmlib.reading.options import quote
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
@@ -19,7 +20,7 @@ _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value"
 _TOTAL = re.compile(r"total(?: count| size| matches| results)?|(?:issue |odata )?count|size")
 _MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results")
 _PAGING = ("pageInfo", "meta", "paging", "pagination", "links")
-_SPACE = re.compile(r"\s*")
+_START = re.compile(r"\S")
 
 
 def from_frame(values: Any) -> Grid:
@@ -41,8 +42,8 @@ def from_frame(values: Any) -> Grid:
 def _documents(text: str) -> Iterator[Any]:
     """A download in pages holds several documents, one after another."""
     decoder, at = json.JSONDecoder(), 0
-    while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-        document, at = decoder.raw_decode(text, at)
+    while found := _START.search(text, at):
+        document, at = decoder.raw_decode(text, found.start())
         yield document
 
 
@@ -50,8 +51,9 @@ def _is_page(value: Any) -> bool:
     """Whether it is a list of records, or a tracker's wrapper of one."""
     if not isinstance(value, dict):
         return isinstance(value, list) and all(isinstance(one, dict) for one in value)
-    if any(re.match("(?i)creat|fields$|date", key) for key in value):  # a record, or a project
-        return any(value.get(key) and _is_page(value[key]) for key in ("issues", "bugs"))
+    dated = (isinstance(inner, str) and is_date(inner) for inner in value.values())
+    if any(re.match("(?i)creat|fields$", key) for key in value) or any(dated):
+        return any(value.get(k) and _is_page(value[k]) for k in ("issues", "bugs"))  # a project
     any_name = len(value) == 1 or any(_TOTAL.fullmatch(words(key)) for key in value)
     return any(_is_page(inner) for key, inner in value.items() if any_name or key in _LISTS)
 
@@ -72,8 +74,8 @@ def _declared(wrappers: list[dict], size: int) -> float | None:
 def _records(value: Any, wrappers: list[dict]) -> list[Any]:
     """The issues, out of any pages and wrappers. Those that held them are added to `wrappers`."""
     if isinstance(value, list):
-        paged = all(map(_is_page, value))
-        return [one for page in value for one in _records(page, wrappers)] if paged else value
+        pages = value if all(map(_is_page, value)) else ()
+        return [one for page in pages for one in _records(page, wrappers)] or value
     if not isinstance(value, dict):
         return []
     known = [key for key in _LISTS if value.get(key) and _is_page(value[key])]

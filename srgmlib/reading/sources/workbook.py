@@ -118,7 +118,7 @@ def from_workbook(raw: bytes, file: str, options: Options) -> Grid:
         raise DataError(f"{cause} Save it as xlsx or CSV.") from error
     if options.sheet is None and (passed := [quote(one) for one in visible if not visible[one]]):
         grid.notes.append(f"Passed over the hidden sheet(s) {', '.join(passed)}.")
-    hidden = extra.rows.intersection(grid.lines) if extra.rows else set()
+    hidden = extra.rows.intersection(grid.lines)
     if options.hidden == "skip" or (extra.filtered and not options.hidden):
         grid.hidden = hidden
     elif hidden and not options.hidden:
