@@ -72,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=VALUE",
         help="keep only these rows; repeat it, list values with commas, or use !=",
     )
-    add("--hidden", choices=HIDDEN, help="a sheet's hidden rows; a filter's are skipped")
+    add("--hidden", choices=HIDDEN, help="a sheet's hidden rows; keep-all adds pull requests")
     add("--sheet", help="a sheet's name or position")
     add("--start", help="when observation began: a number or a date")
     add("--end", help="when it stopped, if after the last failure")
