@@ -124,7 +124,7 @@ def _direction(column: Column) -> int:
         counted = len(steps) > 2 and (np.abs(steps) == 1).all() and not column.hint
         ways = [steps] if column.hint in _KEYS or counted or not column.is_numeric else []
     for sign in (1, -1):
-        if any((sign * steps >= 0).all() and np.mean(steps != 0) > 0.2 for steps in ways):
+        if any((sign * steps >= 0).all() and 5 * np.sum(steps != 0) > len(steps) for steps in ways):
             return sign
     return 0
 
