@@ -8,6 +8,7 @@ import pytest
 import xlwt
 
 import srgmlib as srgm
+from tests.advice import checks
 
 ROWS = [["Week", "New bugs"], [1, 9], [2, 5], [3, 2], [4, 1]]
 
@@ -25,12 +26,12 @@ def xlsx(tmp_path):
     return read
 
 
-def test_rows_hidden_by_hand_are_asked_about(xlsx):
+def test_rows_hidden_by_hand_are_counted_and_pointed_out(xlsx):
     def hide(sheet):
         sheet.row_dimensions[5].hidden = True
 
-    with pytest.raises(srgm.DataError, match="from row 5.*--hidden keep"):
-        xlsx(ROWS, hide)
+    data = xlsx(ROWS, hide)
+    assert data.n == 17 and "from row 5" in checks(data) and "--hidden skip" in checks(data)
     assert [xlsx(ROWS, hide, hidden=choice).n for choice in ("keep", "skip")] == [17, 16]
 
 
@@ -65,7 +66,7 @@ def test_merged_labels_spread_and_the_table_may_start_anywhere(xlsx):
     assert xlsx(rows, merge, where="Release=B").counts.tolist() == [7, 4, 1]
 
 
-@pytest.mark.parametrize(("cell", "message"), [("=1+1", "no stored value"), ("#DIV/0!", "#N/A")])
+@pytest.mark.parametrize(("cell", "message"), [("=1+1", "no stored value"), ("#NUM!", "#NUM!")])
 @pytest.mark.parametrize("place", [2, 4])
 def test_cells_that_only_look_empty(xlsx, cell, message, place):
     rows = [["Gap"], [5], [3], [9], [4]]
@@ -85,17 +86,40 @@ def test_a_far_cell_is_refused_before_room_is_made_for_it(xlsx):
         xlsx(ROWS, lambda sheet: sheet.cell(1_000_000, 16_000, 1))
 
 
-def test_xls(tmp_path):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Log")
-    for i, row in enumerate(ROWS):
-        for j, value in enumerate(row):
-            sheet.write(i, j, value)
-    book.save(path := tmp_path / "log.xls")
-    assert srgm.read_failures(path).counts.tolist() == [9, 5, 2, 1]
-    sheet.row(4).hidden = True
-    book.save(path)
-    assert srgm.read_failures(path, hidden="skip").n == 16
+@pytest.fixture
+def xls(tmp_path):
+    def read(rows, change=lambda sheet: None, style="General", **options):
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Log", cell_overwrite_ok=True)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                sheet.write(i, j, value, xlwt.easyxf(num_format_str=style))
+        change(sheet)
+        book.save(tmp_path / "log.xls")
+        return srgm.read_failures(tmp_path / "log.xls", **options)
+
+    return read
+
+
+def test_xls(xls):
+    assert xls(ROWS).counts.tolist() == [9, 5, 2, 1]
+    assert xls(ROWS, lambda sheet: setattr(sheet.row(4), "hidden", True), hidden="skip").n == 16
+    with pytest.raises(srgm.DataError, match="Row 5.*#DIV/0!"):
+        xls(ROWS, lambda sheet: sheet.row(4).set_cell_error(1, "#DIV/0!"))
+
+
+def test_dates_durations_and_merged_labels_in_xls(xls):
+    days = [[datetime.datetime(2025, 3, day, 18)] for day in (1, 4, 20)]
+    assert xls([["Created"], *days], style="d/m/yy h:mm").times.tolist() == [0.75, 3.75, 19.75]
+    assert xls([["Gap"], [0.25], [1.5], [0.5]], style="[h]:mm").gaps.tolist() == [6, 36, 12]
+    rows = [["Release", "Week", "Bugs"], ["A", 1, 9], ["", 2, 3], ["B", 1, 7], ["", 2, 4]]
+    merged = xls(rows, lambda sheet: sheet.write_merge(3, 4, 0, 0, "B"), where="Release=B")
+    assert merged.counts.tolist() == [7, 4]
+
+
+def test_a_far_cell_in_an_xls_is_skipped_with_a_note(xls):
+    data = xls(ROWS, lambda sheet: sheet.write(65535, 255, "stray"))
+    assert data.n == 17 and "Left out the last 1 row" in str(data)
 
 
 def test_ods(tmp_path):

@@ -2,9 +2,9 @@
 
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from io import BytesIO, StringIO
 from xml.etree import ElementTree
 
 from srgmlib.reading.cells import NO_VALUE
@@ -16,7 +16,7 @@ _UNSOLVED = re.compile(
     _CELL + rb'(?![^>]*t="str"[^>]*><f[^<]*(?:</f>)?<v)[^>]*>\s*<(?:\w+:)?f\b[^<]*'
     rb"(?:</(?:\w+:)?f>)?\s*(?:<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>))?\s*</(?:\w+:)?c>"
 )
-_ERROR = re.compile(_CELL + rb'[^>]*\st="e"')
+_ERROR = re.compile(_CELL + rb'[^>]*\st="e"[^>]*>(?:[^#]{0,9000}?v>(#[^<]*)<)?')
 _FAR_RIGHT = re.compile(rb' r="([A-Z]{2,3})\d+"[^>/]*>')
 _LAST_ROW = re.compile(rb'.* r="[A-Z]+(\d+)"[^>/]*>', re.DOTALL)
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -29,10 +29,7 @@ class Concealed:
 
     rows: set[int] = field(default_factory=set)
     filtered: bool = False  # whether a filter is what hides them
-    cells: dict[int, dict[int, str]] = field(default_factory=dict)
-
-    def mark(self, row: int, column: int, text: str) -> None:
-        self.cells.setdefault(row, {})[column] = text
+    cells: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
 
 
 def _column(letters: bytes) -> int:
@@ -63,16 +60,16 @@ def in_xlsx(archive: zipfile.ZipFile, name: str) -> Concealed:
     for xml in _whole_rows(archive, _sheet_path(archive, name)):
         found.filtered |= b"filterColumn" in xml or b'filterMode="1"' in xml
         found.rows.update(map(int, _HIDDEN.findall(xml) if b"hidden=" in xml else ()))
-        for hint, pattern, text in ((rb"[<:]f\b", _UNSOLVED, NO_VALUE), (b't="e"', _ERROR, "#N/A")):
-            for letters, row in pattern.findall(xml) if re.search(hint, xml) else ():
-                found.mark(int(row), _column(letters), text)
+        for letters, row in _UNSOLVED.findall(xml) if re.search(rb"[<:]f\b", xml) else ():
+            found.cells[int(row)][_column(letters)] = NO_VALUE
+        for letters, row, error in _ERROR.findall(xml) if b't="e"' in xml else ():
+            found.cells[int(row)][_column(letters)] = error.decode() or "#N/A"
         width = max([width, *map(_column, set(_FAR_RIGHT.findall(xml)))])
         height = max(height, int(last[1]) if (last := _LAST_ROW.match(xml)) else 0)
         check_size(height, MOST_LINES, "lines")
         check_size(width * height, MOST_CELLS, "cells")  # the empty ones between take room too
-    if b"xl/tables/" in "".join(archive.namelist()).encode():
-        tables = (path for path in archive.namelist() if re.fullmatch(r"xl/tables/\w+\.xml", path))
-        found.filtered |= any(b"filterColumn" in archive.read(path) for path in tables)
+    tables = (path for path in archive.namelist() if re.fullmatch(r"xl/tables/\w+\.xml", path))
+    found.filtered |= any(b"filterColumn" in archive.read(path) for path in tables)
     return found
 
 
@@ -84,17 +81,17 @@ def in_ods(archive: zipfile.ZipFile, name: str) -> Concealed:
                 sheet, line = element.get(f"{_TABLE}name"), 1
             if event == "start" or element.tag != f"{_TABLE}table-row":
                 continue
-            rows, column = (
-                range(line, line + int(element.get(f"{_TABLE}number-rows-repeated", 1))),
-                0,
-            )
+            rows = range(line, line + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+            column = 0
             for cell in element:
-                unsolved = cell.get(f"{_TABLE}formula") and not cell.get(_VALUE_TYPE)
-                if unsolved and sheet == name and not len(cell):
-                    found.mark(line, column, NO_VALUE)
+                text = "".join(cell.itertext()).strip()
+                unsolved = cell.get(f"{_TABLE}formula") and not (text or cell.get(_VALUE_TYPE))
+                if sheet == name and (unsolved or text.startswith(("#", "Err:"))):
+                    found.cells[line][column] = text or NO_VALUE
                 column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                 if cell.get(_VALUE_TYPE):
                     width = max(width, column)
+                    check_size(rows[-1], MOST_LINES, "lines")
                     check_size(width * rows[-1], MOST_CELLS, "cells")
             state = element.get(f"{_TABLE}visibility", "visible")
             if state != "visible" and sheet == name and any(c.get(_VALUE_TYPE) for c in element):
@@ -103,23 +100,3 @@ def in_ods(archive: zipfile.ZipFile, name: str) -> Concealed:
             line = rows.stop
             element.clear()
     return found
-
-
-def in_xls(raw: bytes, name: str) -> Concealed:
-    import xlrd  # calamine does not say which rows are hidden
-
-    book = xlrd.open_workbook(file_contents=raw, formatting_info=True, logfile=StringIO())
-    sheet = book.sheet_by_name(name)
-    found = Concealed({i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden})
-    for i in range(sheet.nrows):
-        for j, kind in enumerate(sheet.row_types(i)):
-            if kind == xlrd.XL_CELL_ERROR:
-                found.mark(i + 1, j, "#N/A")
-    return found
-
-
-def concealed(raw: bytes, name: str) -> Concealed:
-    if not raw.startswith(b"PK"):
-        return in_xls(raw, name)
-    with zipfile.ZipFile(BytesIO(raw)) as archive:
-        return (in_ods if "content.xml" in archive.namelist() else in_xlsx)(archive, name)

@@ -9,11 +9,18 @@ import numpy as np
 import pandas as pd
 
 from srgmlib.failures import DataError
+from srgmlib.reading.dates import is_date
+from srgmlib.reading.headers import role_of, words
+from srgmlib.reading.options import quote
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 
 #: What `read_failures` takes in place of a path.
 IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)
-_SPACE = re.compile(r"\s*")
+_LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
+_TOTAL = re.compile(r"total(?: count| size| matches| results)?|(?:issue |odata )?count|size")
+_MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results")
+_PAGING = ("pageInfo", "meta", "paging", "pagination", "links")
+_START = re.compile(r"\S")
 
 
 def from_frame(values: Any) -> Grid:
@@ -29,44 +36,64 @@ def from_frame(values: Any) -> Grid:
     names = ["" if name == 0 else str(name) for name in frame.columns]
     named = not pd.api.types.is_integer_dtype(frame.columns)
     grid = Grid("row", ["Read a DataFrame."])
-    return grid.fill([(0, names)] * named).fill(enumerate(rows, start=1))
-
-
-def is_json(top: str) -> bool:
-    return bool(re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?\d[\d.eE+-]*\s*,))', top))
+    return grid.fill([(0, names)] if named else []).fill(enumerate(rows, start=1))
 
 
 def _documents(text: str) -> Iterator[Any]:
     """A download in pages holds several documents, one after another."""
     decoder, at = json.JSONDecoder(), 0
-    while (at := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
-        document, at = decoder.raw_decode(text, at)
+    while found := _START.search(text, at):
+        document, at = decoder.raw_decode(text, found.start())
         yield document
 
 
-def _records(value: Any) -> list[Any]:
-    """The list of issues, out of any wrapper around it."""
+def _is_page(value: Any) -> bool:
+    """Whether it is a list of records, or a tracker's wrapper of one."""
+    if not isinstance(value, dict):
+        return isinstance(value, list) and all(isinstance(one, dict) for one in value)
+    dated = (isinstance(inner, str) and is_date(inner) for inner in value.values())
+    if any(re.match("(?i)creat|fields$", key) for key in value) or any(dated):
+        return any(value.get(k) and _is_page(value[k]) for k in ("issues", "bugs"))  # a project
+    any_name = len(value) == 1 or any(_TOTAL.fullmatch(words(key)) for key in value)
+    return any(_is_page(inner) for key, inner in value.items() if any_name or key in _LISTS)
+
+
+def _declared(wrappers: list[dict], size: int) -> float | None:
+    """How many records the pages say that there are, or inf if the last says only "more"."""
+    total, more = None, False
+    for wrapper in wrappers:
+        parts = [wrapper, *(wrapper[k] for k in _PAGING if isinstance(wrapper.get(k), dict))]
+        said = [(words(key), value) for part in parts for key, value in part.items()]
+        more = wrapper.get("isLast") is False or any(v for k, v in said if _MORE.fullmatch(k))
+        for key, value in said:
+            if _TOTAL.fullmatch(key) and re.fullmatch(r"[0-9]{1,12}", str(value)):
+                total = max(total or 0, int(value))
+    return np.inf if more and (total or 0) <= size else total
+
+
+def _records(value: Any, wrappers: list[dict]) -> list[Any]:
+    """The issues, out of any pages and wrappers. Those that held them are added to `wrappers`."""
     if isinstance(value, list):
-        pages = all(isinstance(page, list) and dict in map(type, page[:1]) for page in value)
-        return sum(value, []) if pages else value
+        pages = value if all(map(_is_page, value)) else ()
+        return [one for page in pages for one in _records(page, wrappers)] or value
     if not isinstance(value, dict):
         return []
-    if any(key.casefold().startswith("creat") for key in value):
+    known = [key for key in _LISTS if value.get(key) and _is_page(value[key])]
+    if not known and any(role_of(key) == "dates" or key[:5].lower() == "creat" for key in value):
         return [value]
-    lists = {key: found for key, inner in value.items() if (found := _records(inner))}
+    if any(isinstance(inner, list) for inner in value.values()):
+        wrappers.append(value)
+    if known:
+        return _records(value[known[0]], wrappers)
+    inner = {key: _records(one, wrappers) for key, one in value.items() if key not in _PAGING}
+    lists = {key: found for key, found in inner.items() if found}
     if len(lists) < 2:
-        return next(iter(lists.values()), [value] if len(value) > 1 and _is_flat(value) else [])
+        flat = len(value) > 1 and not any(isinstance(v, dict | list) for v in value.values())
+        return next(iter(lists.values()), [value] if flat else [])
     plain = all(isinstance(found[0], int | float | str) for found in lists.values())
     if plain and len(set(map(len, lists.values()))) == 1:  # a list for each column
         return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
-    for key in ("issues", "items", "bugs", "nodes", "edges", "data"):
-        if key in lists:
-            return lists[key]
-    raise DataError(f"The JSON holds several lists: {', '.join(map(repr, lists))}. Keep only one.")
-
-
-def _is_flat(record: dict) -> bool:
-    return not any(isinstance(value, dict | list) for value in record.values())
+    raise DataError(f"The JSON is not one list, but has several parts: {quote(', '.join(lists))}.")
 
 
 def _cell(value: Any) -> str:
@@ -74,8 +101,8 @@ def _cell(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_cell, value[:50]))
     if isinstance(value, dict):
-        names = ("name", "title", "login", "username", "value", "nodes")
-        return next((_cell(value[key]) for key in names if key in value), "yes")
+        names = ("name", "title", "login", "username", "value", "nodes", "url")
+        return next((_cell(value[key]) for key in names if key in value), "true")
     return as_text(value)[:500]
 
 
@@ -83,15 +110,16 @@ def _fields(record: Any) -> dict[str, str]:
     if not isinstance(record, dict):
         items = record if isinstance(record, list) else [record]
         return {" " * i: _cell(item) or "null" for i, item in enumerate(items[:100])}
-    for wrapper in ("node", "fields"):
+    for wrapper in ("node", "fields", "attributes"):
         if isinstance(record.get(wrapper), dict):
             record = {key: record[key] for key in record if key != wrapper} | record[wrapper]
     return {key: _cell(value) for key, value in record.items()}
 
 
 def from_json(text: str, name: str) -> Grid:
+    wrappers: list[dict] = []
     try:
-        records = [_fields(one) for document in _documents(text) for one in _records(document)]
+        records = [_fields(one) for page in _documents(text) for one in _records(page, wrappers)]
     except json.JSONDecodeError as error:
         raise DataError(f"Line {error.lineno} is not valid JSON: {error.msg}.") from None
     except RecursionError:
@@ -102,4 +130,5 @@ def from_json(text: str, name: str) -> Grid:
     check_size(len(names) * len(records), MOST_CELLS, "cells")
     rows = ([record.get(key, "") for key in names] for record in records)
     grid = Grid("record", [f"Read {name} as JSON."], named=bool("".join(names).strip()))
+    grid.declared = _declared(wrappers, len(records))
     return grid.fill([(0, names)]).fill(enumerate(rows, start=1))
