@@ -5,7 +5,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib.forecasting.earlier import precedent
-from tests.test_advice import FALLING, TWO, timed, weekly
+from tests.test_release_advice import FALLING, TWO, timed, weekly
 
 SECOND_WAVE = np.array([10.0] * 12 + [40.0] * 12)
 

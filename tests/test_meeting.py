@@ -9,7 +9,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib.notebook import example_log
-from tests.test_advice import FALLING, TWO
+from tests.test_release_advice import FALLING, TWO
 from tests.test_cli import strict
 
 EXPORT = example_log("made-up-releases")

@@ -15,7 +15,7 @@ import srgmlib as srgm
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.silence import Silence
 from srgmlib.reporting import answer, words
-from tests.test_advice import FALLING, TWO, dated, weekly
+from tests.test_release_advice import FALLING, TWO, dated, weekly
 
 INF = np.inf
 COSTS = srgm.CostModel(25, 200, 0.1, 7000, 2)
@@ -267,7 +267,7 @@ def noted(*notes):
         ({"rows": {RATE: (24, 1, 99)}}, ROUGH),
         (
             {"trends": FLAT},
-            " The forecast allows for a fall, as most projects have one, but this log shows none.",
+            " The forecast allows for a fall, as most projects have one, but none is evident here.",
         ),
         (
             {"future": SimpleNamespace(earlier=["1.0", "2.0"])},

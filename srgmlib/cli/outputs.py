@@ -2,11 +2,11 @@
 
 import argparse
 import hashlib
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 import srgmlib as srgm
+from srgmlib.reading.options import as_typed
 from srgmlib.reporting.evidence import Section
 
 
@@ -70,7 +70,7 @@ def save_report(
             about.append(f"SHA-256 of the file: {hashlib.file_digest(file, 'sha256').hexdigest()}")
     drawings = _drawings(None if isinstance(result, list) else result, chart)
     drawings |= figures.export_drawings(export)
-    provenance = [shlex.join(["srgm", *options.arguments]), "\n".join(about)]
+    provenance = [" ".join(map(as_typed, ["srgm", *options.arguments])), "\n".join(about)]
     page = as_html(export.data, result, drawings, name=log.name, extra=extra, provenance=provenance)
     options.report.parent.mkdir(parents=True, exist_ok=True)
     options.report.write_text(page, encoding="utf-8", errors="replace")

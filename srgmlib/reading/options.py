@@ -92,7 +92,7 @@ class Options:
         return [*map(str, self.columns.values()), *map(str, self.effort), *where]
 
 
-def _typed(text: str) -> str:
+def as_typed(text: str) -> str:
     """As it must be typed in a terminal. Windows' prompt knows only double quotes."""
     if os.name != "nt" and re.search(r"[$`]|\\\W|\\$|!(?!=)", text):  # a shell would expand these
         return shlex.quote(text)
@@ -103,8 +103,8 @@ def option(name: str, value: Any) -> str:
     """An option, or a column's role, as it is written in Python and in the terminal."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(value))
     if name in ROLES:
-        return f"columns={{{name!r}: {value!r}}} (--column {_typed(f'{name}={text}')})"
-    return f"{name}={value!r} (--{name.replace('_', '-')} {_typed(text)})"
+        return f"columns={{{name!r}: {value!r}}} (--column {as_typed(f'{name}={text}')})"
+    return f"{name}={value!r} (--{name.replace('_', '-')} {as_typed(text)})"
 
 
 def quote(text: object) -> str:

@@ -176,7 +176,7 @@ def _trust(found: Findings) -> str:
         parts.append(f"The forecast draws on earlier releases: {', '.join(found.future.earlier)}.")
     elif found.future and not found._growing:
         parts.append(
-            "The forecast allows for a fall, as most projects have one, but this log shows none."
+            "The forecast allows for a fall, as most projects have one, but none is evident here."
         )
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
         parts.append("So far ahead of the data, the figures are rough guides only.")
