@@ -9,8 +9,8 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib.notebook import example_log
-from tests.test_release_advice import FALLING, TWO
 from tests.test_cli import strict
+from tests.test_release_advice import FALLING, TWO
 
 EXPORT = example_log("made-up-releases")
 WHERE = ["Issue Type=Bug", "Affects Version/s=4.0"]
