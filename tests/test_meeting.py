@@ -61,6 +61,9 @@ def test_the_export_is_used_whole(run, tmp_path):
         export.data, models=TWO, until=datetime.date(2025, 3, 31), earlier=export.earlier
     )
     assert answer["forecast"]["expected"] == same.forecast.expected
+    alone = strict(run(*RELEASE, *goals, "--alone", "--json")[1])
+    plain = srgm.forecast(export.data, same.forecast.until)
+    assert alone["forecast"]["expected"] == plain.expected != same.forecast.expected
 
 
 @pytest.mark.parametrize(

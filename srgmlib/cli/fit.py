@@ -98,10 +98,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="the order of day, month and year")
     add("--encoding", help="the text encoding")
 
-    add = parser.add_argument_group("a tracker's export, if its columns are not found").add_argument
+    add = parser.add_argument_group("a tracker's export").add_argument
     add("--resolved", metavar="NAME", help="the column of closing dates, statuses or fixes")
     add("--severity", metavar="NAME", help="the column of severities")
     add("--release", metavar="NAME", help="the column of releases; choose one with --where")
+    add("--alone", action="store_true", help="keep earlier releases out of the forecast")
     add("--blockers", metavar="A,B", help="the severities that block; default the top grade")
 
     add = parser.add_argument_group("the analysis").add_argument
@@ -199,7 +200,7 @@ def run(options: argparse.Namespace) -> int:
             until=options.until,
             level=options.level,
             backlog=export.backlog,
-            earlier=export.earlier,
+            earlier=None if options.alone else export.earlier,
         )
         result = replace(result, _chart=chart)
         answer, opening, text = result.to_dict(), list[str](), [str(result)]
