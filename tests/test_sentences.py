@@ -461,7 +461,8 @@ def test_an_acceptance_must_still_stand(lower, verdict, late):
 
 
 def test_the_costs_give_no_go_ahead_on_a_hint_of_a_rise():
-    assert found({CHEAPEST: MET}, trends=trends("growth", "decay")).verdict == "undecided"
+    now, later = (found({CHEAPEST: t}, trends=trends("growth", "decay")) for t in (MET, MISSED))
+    assert (now.verdict, later.verdict) == ("undecided", "no-go") and "hint" in now.reason
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from srgmlib._text import number
+from srgmlib.assessment.trend import Trend
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.findings import Findings
 from srgmlib.decisions.outlook import Goals, calibrated_outlook
@@ -82,22 +83,27 @@ def _reliability(data: Failures, goals: Goals, table: pd.DataFrame) -> Standing:
     return Standing("reliability", state, reason + f" ({limits})" * (limits != chance) + ".")
 
 
-def _costs(steady_growth: bool, table: pd.DataFrame) -> Standing:
-    if not steady_growth:
-        reason = "With no steady growth in evidence, the costs cannot say when to release."
+def _costs(trends: list[Trend], table: pd.DataFrame) -> Standing:
+    if not trends or trends[0].verdict != "growth":
+        reason = "With no growth in evidence, the costs cannot say when to release."
         return Standing("costs", "unknown", reason)
     if table.loc["time to cheapest release", "estimate"] > 0:
         return Standing("costs", "missed", "At your costs, it is cheaper to go on testing.")
+    if trends[1].verdict == "decay":
+        reason = "More testing would not pay, unless the hint of a recent rise proves true."
+        return Standing("costs", "unknown", reason)
     if table.loc["mission reliability", "lower"] > 0.5:
         return Standing("costs", "met", "At your costs, now is the cheapest time to release.")
     reason = "More testing would not pay, but the mission may be more likely to fail than not."
     return Standing("costs", "unknown", reason)
 
 
-def _targets(data: Failures, goals: Goals, table: pd.DataFrame, growth: bool) -> list[Standing]:
+def _targets(
+    data: Failures, goals: Goals, table: pd.DataFrame, trends: list[Trend]
+) -> list[Standing]:
     rules = (goals.intensity, _intensity), (goals.reliability, _reliability)
     standings = [rule(data, goals, table) for goal, rule in rules if goal]
-    return standings + ([_costs(growth, table)] if goals.costs else [])
+    return standings + ([_costs(trends, table)] if goals.costs else [])
 
 
 def _beyond_a_pause(one: Standing, data: Failures, goals: Goals, silence: Silence) -> Standing:
@@ -114,11 +120,10 @@ def _beyond_a_pause(one: Standing, data: Failures, goals: Goals, silence: Silenc
 def _forecast(found: Findings) -> list[Standing]:
     """A named model is too sure of itself to be taken alone, so tracking must agree with it."""
     data, goals = found.data, found.goals
-    growth = found._growing and found.trends[1].verdict != "decay"
-    standings = _targets(data, goals, found.outlook, growth)
+    standings = _targets(data, goals, found.outlook, found.trends)
     if found._tracked is not None:
         aside = f" That is by tracking, which does not assume the {found.fit.model} model."
-        for i, other in enumerate(_targets(data, goals, found._tracked, growth)):
+        for i, other in enumerate(_targets(data, goals, found._tracked, found.trends)):
             if _ORDER.index(other.state) > _ORDER.index(standings[i].state):
                 standings[i] = other._replace(reason=other.reason + aside)
     if found._silence:
@@ -191,7 +196,7 @@ def judge_few(
     """The verdict on a log with too few failures for a model or a trend. Tracking needs none."""
     future = track(data)
     table = calibrated_outlook(future, future.predict(data.end, level), goals, [])
-    standings = _targets(data, goals, table, growth=False)
+    standings = _targets(data, goals, table, trends=[])
     if silence := short_silence(data):
         standings = [_beyond_a_pause(one, data, goals, silence) for one in standings]
     caution = " With so few failures, make sure that testing went on all the time."
