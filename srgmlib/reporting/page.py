@@ -47,7 +47,8 @@ tbody th { text-align: left; font-weight: 400 }
 pre { white-space: pre-wrap; background: #f3f3f3; padding: .6rem }
 figure, table, aside, pre, li { break-inside: avoid }
 @page { margin: 18mm }
-@media print { body { font-size: 10.5pt; max-width: none; margin: 0 } img { width: 12cm } }
+@media print { body { font-size: 10.5pt; max-width: none; margin: 0 } p { margin: .5em 0 }
+  figure { display: inline-block; vertical-align: top; width: 48%; margin: .5rem 0 } }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

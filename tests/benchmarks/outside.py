@@ -2,8 +2,9 @@
 
     python -m tests.benchmarks.outside FOLDER
 
-rewrites data/measurements/outside.csv and outside-series.csv. The second names every series, with
-its origin, its size and its length, so that you can check a copy of your own. FOLDER holds:
+rewrites three files in data/measurements. outside.csv is the record on the series held back, and
+outside-sets.csv that on every set. outside-series.csv names each series, with its origin, its size
+and its length, so that you can check a copy of your own. FOLDER holds:
 
 series.csv    series, system, kind, t, count. With the kind "counts", t ends an interval. With
               "times" it is a failure time, and a last count of 0 marks the end of observation.
@@ -33,6 +34,16 @@ from srgmlib.forecasting.study import SHARES, system_interval
 from tests.benchmarks.backlog import LAST_DAY
 
 VIEIRA = "Vieira et al. 2019, doi:10.1145/3345629.3345639"
+#: The rows of outside.csv, which downloaded chapters read by these names.
+HEADLINES = {
+    "series": "series",
+    "systems": "systems",
+    "score": "score over the baseline's by system",
+    "score by forecast": "score over the baseline's by forecast",
+    "covered": "inside the interval",
+    "above": "above the upper limit",
+    "no bound": "no bound on the faults left",
+}
 
 
 def published(folder):
@@ -130,7 +141,10 @@ def main(folder, develop):
     print(table.to_string())
     if not develop:
         target = data_folder() / "measurements"
-        table.to_csv(target / "outside.csv", float_format="%g", lineterminator="\n")
+        held = table.loc[("held back", "all"), list(HEADLINES)].rename(HEADLINES)
+        held = held.rename("value").rename_axis("measure")
+        for name, record in {"outside.csv": held, "outside-sets.csv": table}.items():
+            record.to_csv(target / name, float_format="%g", lineterminator="\n")
         sizes = [log | {"failures": log["data"].n, "length": log["data"].end} for log in logs]
         columns = ["part", "set", "series", "system", "failures", "length", "origin"]
         names = pd.DataFrame(sizes)[columns]
