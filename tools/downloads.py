@@ -126,7 +126,8 @@ def _from_code(cell: NotebookNode, plain: _Plain) -> Iterator[NotebookNode]:
     )
     if figure := cell.metadata.get("mystnb", {}).get("figure"):
         number = plain.number.get(figure.get("name"))
-        yield new_markdown_cell(f"**Figure {number}.** " * bool(number) + plain(figure["caption"]))
+        caption = plain(figure["caption"])
+        yield new_markdown_cell(f"**Figure {number}.** {caption}" if number else caption)
 
 
 def _cells(executed: NotebookNode, plain: _Plain, student: bool) -> Iterator[NotebookNode]:
@@ -139,7 +140,8 @@ def _cells(executed: NotebookNode, plain: _Plain, student: bool) -> Iterator[Not
             if "{solution-start}" in part:
                 left_out = student
                 yield new_markdown_cell("*Your answer:*" if student else "**Solution**")
-                yield from [new_code_cell()] * student
+                if student:
+                    yield new_code_cell()
             elif "{solution-end}" in part:
                 left_out = False
             elif part.strip() and not left_out:

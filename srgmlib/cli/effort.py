@@ -61,9 +61,10 @@ def _modelled(data: srgm.FailureCounts, options: argparse.Namespace) -> tuple[di
     notes = [
         f"AIC {fit.aic:.1f}, against {none.aic:.1f} with no effort. The best choice of columns is "
         f"{', '.join(best.covariates) or 'none'} ({best.aic:.1f}).",
-        *[fit.message] * (fit.status != "converged" or fit.total < data.n + 0.5),
         "The figures here assume this model. The answer above uses the effort, but not the model.",
     ]
+    if fit.status != "converged" or fit.total < data.n + 0.5:
+        notes.insert(1, fit.message)
     if options.plan:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)

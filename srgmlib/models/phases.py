@@ -164,7 +164,7 @@ def _phase_type(n: int) -> Model:
     slow = Limit("a first phase that never ends", unbounded=True)
     return NHPPModel(
         name=f"phase-type-{n}",
-        title=f"Phase-type, {n} phase{'s' * (n > 1)}",
+        title=f"Phase-type, {n} {'phases' if n > 1 else 'phase'}",
         formula=r"m(t) = a\,\sum_i p_i\,P(X_i + \dots + X_n \le t)",
         parameters={
             "a": TOTAL,

@@ -157,7 +157,7 @@ def beside(table: str) -> pd.DataFrame:
         cells.setdefault((label, "printed"), {})[column] = row.printed
         text = f"{like_printed(row)} {MARKS[row.verdict]}"
         by_rounding = row.verdict == "explained" and _checks(paper)[str(figure)].spread
-        cells.setdefault((label, "computed"), {})[column] = text + "*" * bool(by_rounding)
+        cells.setdefault((label, "computed"), {})[column] = f"{text}*" if by_rounding else text
     if not cells:
         raise ValueError(f"No printed figure has an id that starts with {table!r}.")
     return pd.DataFrame(list(cells.values()), pd.MultiIndex.from_tuples(cells)).fillna("")

@@ -32,17 +32,19 @@ def _trend(found: Findings) -> str:
             "not over the test as a whole."
         )
     if lead.verdict == "growth":
-        hint = " There is a hint of a recent rise, which is worth watching."
         text = "The data shows reliability growth: failures are becoming less frequent."
-        return text + hint * (other.verdict == "decay")
+        if other.verdict == "decay":
+            text += " There is a hint of a recent rise, which is worth watching."
+        return text
     if lead.verdict == "decay":
         return "No reliability growth: over the whole test, failures became more frequent."
     return "No reliability growth is evident: the data is consistent with a constant rate."
 
 
 def headline(found: Findings) -> str:
-    effort = exposure(found.data).effort
-    return _trend(found) + f" That is for each unit of effort ({effort})." * bool(effort)
+    if effort := exposure(found.data).effort:
+        return f"{_trend(found)} That is for each unit of effort ({effort})."
+    return _trend(found)
 
 
 def _between(lower: float, upper: float) -> str:
@@ -54,11 +56,11 @@ def _between(lower: float, upper: float) -> str:
 def _expectation(found: Findings) -> str:
     data, forecast = found.data, found.forecast
     clock, each = exposure(data), span(data, 1).removeprefix("1 ")
-    pace = f", with an effort of {number(clock.pace, 3)} in each {each}"
-    text = (
-        f"If testing goes on for {_later(data, forecast.until - data.end, 'until')}"
-        f"{pace * bool(clock.effort and found.future)}, expect about "
-        f"{counted(forecast.median, 'more failure')} ({forecast.level:.0%} range: "
+    text = f"If testing goes on for {_later(data, forecast.until - data.end, 'until')}"
+    if clock.effort and found.future:
+        text += f", with an effort of {number(clock.pace, 3)} in each {each}"
+    text += (
+        f", expect about {counted(forecast.median, 'more failure')} ({forecast.level:.0%} range: "
         f"{_between(forecast.lower, forecast.upper)}). "
     )
     left = found.outlook.loc["remaining faults"]
@@ -82,9 +84,10 @@ def _in_time(found: Findings, row: str) -> str:
 
 def _goal(found: Findings, what: str, goal: str) -> str:
     data, time = found.data, found.outlook.loc[row := f"time to target {goal}"]
-    condition = ", if testing went on to the end" * rests_on(found._silence, found.goals, goal)
     if time.upper == 0:
-        return f"The target {what} is met{condition}."
+        if rests_on(found._silence, found.goals, goal):
+            return f"The target {what} is met, if testing went on to the end."
+        return f"The target {what} is met."
     if time.estimate == 0:
         return f"The target {what} is probably met, but the data cannot confirm it."
     state = f"The target {what} is {'not' if time.lower > 0 else 'probably not'} met"
@@ -161,15 +164,13 @@ def _clock(data: Failures, clock: Exposure, tracking: bool) -> list[str]:
 
 def _trust(found: Findings) -> str:
     data, times = found.data, found.outlook["estimate"].filter(like="time to")
-    clustered = found.dispersion.value > 1.5
     if found.future:
         parts = ["The ranges allow for a changing trend and for clustered failures."]
     else:
-        parts = [
-            f"All this assumes that the {found.fit.model} model is right"
-            + " and that failures do not cluster, though here they do" * clustered
-            + ". On real projects such ranges are too narrow."
-        ]
+        assumed = f"All this assumes that the {found.fit.model} model is right"
+        if found.dispersion.value > 1.5:
+            assumed += " and that failures do not cluster, though here they do"
+        parts = [f"{assumed}. On real projects such ranges are too narrow."]
     parts.append("They assume that testing keeps its pace and that the code changes only by fixes.")
     parts += _clock(data, exposure(data), found.future is not None)
     if found.future and found.future.earlier:

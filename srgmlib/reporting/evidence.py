@@ -65,7 +65,9 @@ def _ranking(found: Findings) -> Section:
         total=top["total"].map(whole),
     )
     params = ", ".join(f"{name} = {value}" for name, value in fit._written(4).items())
-    notes = [f"{fit.model}: {params}." + f" {fit.message}" * (fit.status != "converged")]
+    notes = [f"{fit.model}: {params}."]
+    if fit.status != "converged":
+        notes[0] += f" {fit.message}"
     if test := found.goodness:
         verdict = "does not reject" if test.p_value > 0.05 else "rejects"
         notes[0] += f" A bootstrap Cramer-von Mises test {verdict} it ({_p(test.p_value)})."

@@ -119,7 +119,7 @@ def as_html(
 <body>
 <h1>{title}</h1>
 <section id="answer">{_opening(opening)}</section>
-{aside * bool(checks)}
+{aside if checks else ""}
 {"".join(map(_section, first))}
 <h2>Plots</h2>
 {"".join(_figure(key, drawings) for key in _CAPTIONS if key in drawings)}

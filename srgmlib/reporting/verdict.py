@@ -17,6 +17,7 @@ from srgmlib.decisions.silence import Silence, rests_on, short_silence
 from srgmlib.exports.backlog import Backlog
 from srgmlib.failures import Failures
 from srgmlib.forecasting.future import track
+from srgmlib.reporting.answer import checks
 from srgmlib.reporting.words import counted, percent, rate, span
 
 #: The states of a goal from best to worst, each with the verdict that it gives as the worst.
@@ -34,7 +35,7 @@ class Standing(NamedTuple):
 
 class Verdict(NamedTuple):
     standings: list[Standing]
-    caution: str = ""
+    cautions: list[str]  # what a go must not be given without
 
     @property
     def word(self) -> str | None:
@@ -46,7 +47,7 @@ class Verdict(NamedTuple):
         if not self.standings:
             return "No goal is stated, so there is no verdict."
         deciding = [one.reason for one in self.standings if _VERDICTS[one.state] == self.word]
-        return " ".join(deciding) + self.caution * (self.word == "go")
+        return " ".join([*deciding, *self.cautions] if self.word == "go" else deciding)
 
     @property
     def opening(self) -> list[str]:
@@ -80,7 +81,9 @@ def _reliability(data: Failures, goals: Goals, table: pd.DataFrame) -> Standing:
         f"The target reliability of {(goals.reliability or 0) * 100:g}% {_WORDS[state]}: the "
         f"chance of {span(data, goals._mission(data))} without a failure is {chance}"
     )
-    return Standing("reliability", state, reason + f" ({limits})" * (limits != chance) + ".")
+    if limits != chance:
+        reason += f" ({limits})"
+    return Standing("reliability", state, f"{reason}.")
 
 
 def _costs(trends: list[Trend], table: pd.DataFrame) -> Standing:
@@ -132,7 +135,7 @@ def _forecast(found: Findings) -> list[Standing]:
 
 
 def _blockers(backlog: Backlog) -> Standing:
-    names = f" ({', '.join(backlog.blocking)})" * bool(backlog.blocking)
+    names = f" ({', '.join(backlog.blocking)})" if backlog.blocking else ""
     if count := backlog.blockers:
         reason = f"{count} {'blocker is' if count == 1 else 'blockers are'} still open{names}."
         return Standing("blockers", "missed", reason)
@@ -145,8 +148,9 @@ def _blockers(backlog: Backlog) -> Standing:
     elif backlog.open and backlog.blockers is None:
         doubt = "some open reports have a severity that may block"
     else:
-        others = f" The rows that you left out have {counted(backlog._elsewhere, 'open blocker')}."
-        reason = f"No blocker is open{names}." + others * bool(backlog._elsewhere)
+        reason = f"No blocker is open{names}."
+        if others := backlog._elsewhere:
+            reason += f" The rows that you left out have {counted(others, 'open blocker')}."
         return Standing("blockers", "met", reason)
     return Standing("blockers", "unknown", f"It is not known whether a blocker is open: {doubt}.")
 
@@ -174,20 +178,22 @@ def _facts(
     return blockers + ([_chart(chart, table)] if chart else [])
 
 
-def _cautions(data: Failures, goals: Goals, backlog: Backlog | None) -> str:
-    caution = ""
+def _cautions(data: Failures, goals: Goals, backlog: Backlog | None) -> list[str]:
+    cautions = []
     if backlog and backlog.blockers and not goals.no_open_blocker:
-        caution += f" Your goals ignore {counted(backlog.blockers, 'open blocker')}."
-    if any(note.startswith("Check: ") for note in data.notes):
-        caution += " This rests on a reading of the file that needs checking."
-    return caution
+        cautions.append(f"Your goals ignore {counted(backlog.blockers, 'open blocker')}.")
+    if checks(data):
+        cautions.append("This rests on a reading of the file that needs checking.")
+    return cautions
 
 
 def judge(found: Findings) -> Verdict:
     table = found.outlook if found._tracked is None else found._tracked
     standings = _forecast(found) + _facts(found.goals, found.backlog, found._chart, table)
-    caution = " But failures are becoming more frequent." * (found.trends[0].verdict == "decay")
-    return Verdict(standings, caution + _cautions(found.data, found.goals, found.backlog))
+    cautions = _cautions(found.data, found.goals, found.backlog)
+    if found.trends[0].verdict == "decay":
+        cautions.insert(0, "But failures are becoming more frequent.")
+    return Verdict(standings, cautions)
 
 
 def judge_few(
@@ -199,6 +205,6 @@ def judge_few(
     standings = _targets(data, goals, table, trends=[])
     if silence := short_silence(data):
         standings = [_beyond_a_pause(one, data, goals, silence) for one in standings]
-    caution = " With so few failures, make sure that testing went on all the time."
+    caution = "With so few failures, make sure that testing went on all the time."
     standings += _facts(goals, backlog, chart, table)
-    return Verdict(standings, caution + _cautions(data, goals, backlog))
+    return Verdict(standings, [caution, *_cautions(data, goals, backlog)])

@@ -11,7 +11,7 @@ def whole(count: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{whole(count)} {noun}{'s' * (whole(count) != '1')}"
+    return f"1 {noun}" if whole(count) == "1" else f"{whole(count)} {noun}s"
 
 
 def span(data: Failures, length: float) -> str:

@@ -38,7 +38,7 @@ def _encodings(raw: bytes, options: Options) -> Iterator[str]:
     ranked = [name for guess in guesses for name in guess.could_be_from_charset]
     # Where the text is mostly plain letters, the commonest encoding is a better bet than a guess.
     western = not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9c\x9d\x9f\xb3\xb9]", sample)
-    names = [*["cp1252"] * western, *ranked, *_LEGACY]
+    names = ["cp1252", *ranked, *_LEGACY] if western else [*ranked, *_LEGACY]
     typed = [text for text in options.typed_names() if not text.isascii()]
     yield from (name for name in names for text in typed if text in sample.decode(name, "replace"))
 
