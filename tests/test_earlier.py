@@ -47,6 +47,12 @@ def test_only_the_newest_five_that_lasted_longer_are_used():
     assert "earlier releases" not in srgm.analyse(data, models=TWO, earlier=[short]).answer[3]
 
 
+@pytest.mark.parametrize(("failures", "used"), [(0, []), (1, ["release 1"])])
+def test_a_release_that_was_silent_at_this_age_gives_no_scale(failures, used):
+    before = weekly([3, 2, 1, 1, 1, 1] + [0] * 5 + [failures] + [40] * 12)
+    assert srgm.track(weekly(FALLING), [before]).earlier == used
+
+
 @pytest.mark.parametrize(
     ("earlier", "cause"),
     [

@@ -43,9 +43,17 @@ def _count(data: Failures, start: Numbers, end: Numbers) -> Numbers:
 
 
 def usable(age: float, earlier: dict[str, Failures]) -> dict[str, Failures]:
-    """The newest releases that were observed beyond this age, each on its own clock."""
+    """The newest releases that were observed beyond this age, each on its own clock.
+
+    One that had no failure in the stretch that is compared gives no ratio to scale by.
+    """
     clocked = {name: exposure(one).data for name, one in earlier.items() if one.n}
-    return dict([pair for pair in clocked.items() if pair[1].end > age * (1 + 1e-9)][-_MOST:])
+    found = [
+        (name, one)
+        for name, one in clocked.items()
+        if one.end > age * (1 + 1e-9) and _count(one, age / 2, age) >= 1
+    ]
+    return dict(found[-_MOST:])
 
 
 def precedent(

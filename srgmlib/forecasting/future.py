@@ -170,7 +170,8 @@ def track(data: Failures, earlier: Releases | None = None) -> Future:
     ----------
     earlier
         Earlier releases, oldest first and each timed from its own start: a list, or a dict by
-        name. Of those observed for longer than this one, the newest five are used.
+        name. The newest five are used of those that were observed for longer than this one, and
+        had a failure between half its age and its age.
 
     Examples
     --------

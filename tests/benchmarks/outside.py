@@ -14,7 +14,8 @@ trackers.csv  Project, Release and Created, as described in backlog.py.
 A tracker gives weekly counts from a first report up to the end of 2017: the first 260 weeks of each
 project, and the first 78 of each release that then has 26 weeks and 15 bugs. Every series is cut at
 50, 70 and 90% of its time. A release's earlier releases are those of its project that began before
-it and had five bugs, as they stood on the day of the cut.
+it and had five bugs, as they stood on the day of the cut. In series.csv a release's name begins
+with its project's, and "how derived" ends in "weeks from" and its first day.
 
 The form of the method was developed with series.csv and every second project in view. The other
 projects are "held back". With --develop they are left out, and nothing is written.
@@ -46,18 +47,28 @@ HEADLINES = {
 }
 
 
+def as_failures(rows):
+    if rows["kind"].iloc[0] == "counts":
+        return srgm.FailureCounts(rows["t"], rows["count"])
+    return srgm.FailureTimes(np.repeat(rows["t"], rows["count"]), rows["t"].iloc[-1])
+
+
 def published(folder):
     sources = pd.read_csv(folder / "sources.csv", index_col="series")
-    for name, rows in pd.read_csv(folder / "series.csv").groupby("series", sort=False):
-        if rows["kind"].iloc[0] == "counts":
-            data = srgm.FailureCounts(rows["t"], rows["count"])
-        else:
-            data = srgm.FailureTimes(np.repeat(rows["t"], rows["count"]), rows["t"].iloc[-1])
-        origin = "{repository}: {path} ({how derived})".format(**sources.loc[name])
-        yield {"part": "in view", "set": "collected", "series": name, "origin": origin} | {
+    series = dict(list(pd.read_csv(folder / "series.csv").groupby("series", sort=False)))
+    began = pd.to_datetime(sources["how derived"].str.extract(r"weeks from ([\d-]+)")[0])
+    product = sources.index.str.split("-").str[0]
+    for name, rows in series.items():
+        leads = (began[name] - began[product == name.split("-")[0]]) / pd.Timedelta(weeks=1)
+        leads = leads[leads > 0].sort_values(ascending=False)
+        yield {
+            "part": "in view",
+            "set": "collected",
+            "series": name,
+            "origin": "{repository}: {path} ({how derived})".format(**sources.loc[name]),
             "system": rows["system"].iloc[0],
-            "data": data,
-            "others": [],
+            "data": as_failures(rows),
+            "others": [(lead, as_failures(series[other])) for other, lead in leads.items()],
         }
 
 
@@ -77,7 +88,11 @@ def tracked(folder):
             start = weeks.min()
             if -start >= 26 and (data := weekly(weeks, min(most, int(-start)))).n >= 15:
                 first = (LAST_DAY + pd.Timedelta(weeks=start)).date()
-                before = [one - start for one in releases.values() if one.min() < start]
+                before = [
+                    (start - one.min(), weekly(one, int(-one.min())))
+                    for one in releases.values()
+                    if one.min() < start
+                ]
                 yield {
                     "part": "held back" if i % 2 else "in view",
                     "set": group,
@@ -95,9 +110,9 @@ def cases(log):
         seen = data.until(share * data.end)
         future, came = srgm.track(seen), data.n - seen.n
         row = score(future.predict(data.end), came)
-        known = [one[one <= seen.end] for one in log["others"]]
-        earlier = [weekly(one, int(seen.end - one.min())) for one in known if len(one) >= 5]
-        if earlier:
+        # Each of the others began `lead` weeks before this one.
+        known = [one.until(min(seen.end + lead, one.end)) for lead, one in log["others"]]
+        if earlier := [one for one in known if one.n >= 5]:
             helped = score(srgm.track(seen, earlier).predict(data.end), came)
             row |= {"helped": helped["crps"], "helped above": came > helped["upper"]}
         row["baseline"] = srgm.crps(srgm.forecast(seen, data.end, "recent-rate"), came)
