@@ -50,7 +50,8 @@ def _by_effort(data: FailureCounts) -> Exposure:
         if (effort >= 0).all() and np.count_nonzero(effort) > 1:
             ends, counts = _on_clock(effort, data.counts)
             lateness = counts @ (ends - np.diff(ends, prepend=0.0) / 2) / ends[-1]
-            pace = max(ends[-1] / data.end, effort[-1] / (data.end - data.starts[-1]))
+            spent, lengths = effort[effort > 0], (data.ends - data.starts)[effort > 0]
+            pace = max(spent.sum() / lengths.sum(), spent[-1] / lengths[-1])
             clocked = FailureCounts(ends / pace, counts, unit=data.unit)
             covers = data.counts[effort > 0].sum() >= 0.9 * data.n
             found.append(

@@ -63,6 +63,7 @@ class _Failures:
     notes: tuple[str, ...] = ()
     #: For a dated log, the moment of time 0 and the length of one unit of time.
     calendar: tuple[datetime.datetime, datetime.timedelta] | None = None
+    _reports: Array | None = None  # if the end is the file's, the times of all the release's rows
 
     def date(self, t: float) -> str | None:
         """The day in which time `t` ends, as in 2024-03-31. None if the log has no dates."""

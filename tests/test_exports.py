@@ -226,6 +226,19 @@ def test_a_label_can_be_named_as_blocking():
     assert read(columns, blockers=["must-fix"]).backlog.blockers == 1
 
 
+def test_a_grade_above_those_named_blocks_too():
+    columns = {"Resolved": [""] * 4, "Priority": ["Blocker", "Critical", "Major", "Minor"]}
+    backlog = read(columns, blockers="Critical").backlog
+    assert (backlog.blockers, backlog.blocking) == (2, ("Blocker", "Critical"))
+    assert read(columns, blockers="Blocker").backlog.blockers == 1
+
+
+def test_a_severity_label_comes_before_a_priority_that_is_not_the_top():
+    labels = [f"severity::{s}, priority::{p}" for s, p in ((1, 3), (3, 1), (4, 2), (4, 0))]
+    backlog = read({"Resolved": [""] * 4, "Labels": labels}).backlog
+    assert {*backlog.by_severity.index} == {"priority::0", *(f"severity::{n}" for n in (1, 3, 4))}
+
+
 def test_the_scale_is_the_whole_files_and_another_columns_blockers_are_mentioned():
     columns = {"Resolved": FIXED, "Severity": ["Blocker", "Critical", "Major", ""]}
     export = read(columns | {"Priority": ["P2", "P0", "P2", "P2"]}, where="Severity!=Blocker")

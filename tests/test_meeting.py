@@ -25,7 +25,7 @@ RELEASE = ["fit", EXPORT, "--where", WHERE[0], "--where", WHERE[1], *QUICK]
         (["--target-intensity", 0.3], "undecided"),
         (["--target-intensity", 0.001], "no-go"),
         (["--target-intensity", 5, "--no-open-blocker"], "no-go"),
-        (["--no-open-blocker", "--blockers", "Critical"], "go"),
+        (["--no-open-blocker", "--blockers", "Critical"], "no-go"),
         (["--target-intensity", 5, "--objective", 0.01], "no-go"),
         ([], None),
     ],
@@ -126,6 +126,43 @@ def test_choosing_rows_hides_no_blocker(run, tmp_path, version, where, verdict, 
     (path := tmp_path / "log.csv").write_text(HIDING.format(version))
     answer = strict(run("fit", path, "--where", where, "--no-open-blocker", "--json", *QUICK)[1])
     assert answer["verdict"] == verdict and reason in answer["reason"]
+
+
+DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
+2024-01-02,Blocker,High,,Closed,2024-01-03
+2024-01-09,Minor,Low,ui,Open,
+{}
+2024-01-20,Major,Low,,Closed,2024-01-22
+"""
+
+
+@pytest.mark.parametrize(
+    ("row", "more", "verdict", "reason"),
+    [
+        ("2024-01-12,Minor,Low,ui,Open,", [], "go", "Blocker)."),
+        ("2024-01-12,Minor,Blocker,ui,Open,", [], "undecided", "name 1 report that may be."),
+        ("2024-01-12,Minor,Blocker,ui,Open,", ["--severity", "Severity"], "go", "Blocker)."),
+        ("2024-01-12,Minor,Blocker,ui,Open,", ["--severity", "Priority"], "no-go", "Blocker)."),
+        ("2024-01-12,Minor,Blocker,ui,Closed,2024-01-13", [], "go", "Blocker)."),
+        ("2024-01-12,Minor,Low,release-blocker,Open,", [], "undecided", "that may be."),
+        ("2024-01-12,Blocker,Low,,Failed QA,2024-01-13", [], "undecided", "that may be."),
+        ("2024-01-12,Minor,Low,,Failed QA,2024-01-13", [], "go", "needs checking."),
+        (",Blocker,Low,,Open,", ["--where", "Created!="], "undecided", "open report that may be."),
+        (",,,ui,,", ["--where", "Created!="], "go", "Blocker)."),
+        ("2024-01-25,Blocker,Low,,Open,", ["--end", "2024-01-23"], "go", "has 1 open blocker."),
+        ("2024-01-25,Minor,Low,,Open,", ["--end", "2024-01-23"], "go", "Blocker)."),
+    ],
+)
+def test_a_blocker_by_any_sign_is_not_passed_over(run, tmp_path, row, more, verdict, reason):
+    (path := tmp_path / "log.csv").write_text(DISPUTED.format(row))
+    answer = strict(run("fit", path, *more, "--no-open-blocker", "--json", *QUICK)[1])
+    assert answer["verdict"] == verdict and answer["reason"].endswith(reason)
+
+
+def test_a_date_without_its_dashes_is_a_date(run):
+    assert (
+        strict(run(*RELEASE, "--until", 20250331, "--json")[1])["forecast"]["date"] == "2025-03-31"
+    )
 
 
 @pytest.mark.parametrize("failures", [0, 1, 2])

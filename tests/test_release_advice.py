@@ -161,6 +161,47 @@ def test_choosing_rows_keeps_the_quiet_weeks(seed):
     assert srgm.analyse(blockers, srgm.Goals(intensity=0.05), models=TWO).verdict == "go"
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("column", "later", "verdict"),
+    [
+        ("Type", [450], "undecided"),
+        ("Type", [105, 112, 120, 450], "undecided"),
+        ("Type", range(105, 451, 5), "go"),
+        ("Version", range(105, 451, 5), "undecided"),
+    ],
+)
+def test_other_rows_vouch_for_quiet_time_only_while_the_test_shows_life(
+    seed, column, later, verdict
+):
+    days = np.append(np.random.default_rng(seed).uniform(0, 100, 150), later)
+    created = (pd.Timestamp("2024-01-01") + pd.to_timedelta(days, "D")).strftime("%Y-%m-%d")
+    log = pd.DataFrame({"Created": created, column: np.where(days < 101, "A", "B")})
+    inferred, told = (
+        srgm.analyse(
+            srgm.read_failures(log, where=f"{column}=A", end=end),
+            srgm.Goals(intensity=0.1),
+            models=TWO,
+        )
+        for end in (None, created[-1])
+    )
+    assert (inferred.verdict, told.verdict) == (verdict, "go")
+    assert ("give end" in inferred.reason) == (verdict != "go")
+
+
+@pytest.mark.parametrize("place", [0, 5, 10])
+@pytest.mark.parametrize("seed", range(3))
+def test_weeks_without_effort_change_no_rate(seed, place):
+    rng = np.random.default_rng(seed)
+    counts, hours = rng.poisson(8, 10), rng.integers(30, 50, 10)
+    paused = (np.insert(values, place, [0] * 30) for values in (counts, hours))
+    plain, resting = (
+        srgm.track(weekly(found, hours=spent)).intensity()
+        for found, spent in ((counts, hours), paused)
+    )
+    assert resting == pytest.approx(plain)
+
+
 def test_less_testing_is_not_growth():
     rng, verdicts = np.random.default_rng(0), []
     for i in range(120):
@@ -248,6 +289,16 @@ def test_a_holiday_gives_no_go_ahead(seed):
     )
     assert (resting.verdict, cured.verdict) == ("undecided", "go")
     assert "holiday" not in cured.answer[3]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_short_silence_turns_no_verdict_into_a_go(seed):
+    counts = [*random_counts(np.random.default_rng(seed), -2), 1]
+    _, _, upper = srgm.track(weekly(counts)).intensity()
+    for target, verdict in (0.95 * upper, "undecided"), (1.05 * upper, "go"):
+        for quiet in 0, 1, 3:
+            log, goals = weekly(counts + [0] * quiet), srgm.Goals(intensity=target)
+            assert srgm.analyse(log, goals, models=TWO).verdict == verdict
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -236,19 +236,14 @@ WHO = " The trend and the forecast "
 
 
 BY_EFFORT = (
-    f"{WHO}count failures against effort. A rate is what the average effort would find, or the "
-    "latest if that is more."
+    f"{WHO}count failures against effort. A rate is what would be found at the average effort "
+    "while testing ran, or at the latest if that is more."
 )
 
 
-def silence(rate=0.0, chance=1.0):
-    """Two quiet weeks, before which these were the best guesses."""
-    before = SimpleNamespace(
-        data=weekly(FALLING),
-        intensity=lambda: srgm.Interval(rate, 0, INF),
-        reliability=lambda mission: srgm.Interval(chance, 0, 1),
-    )
-    return Silence(2, before)
+def silence(rows=(), rate=0.0):
+    """Two quiet weeks, before which these were the figures."""
+    return Silence(2, table({"current intensity": (rate, 0, INF)} | dict(rows)))
 
 
 def noted(*notes):
@@ -330,6 +325,9 @@ def test_a_named_model_is_named(phi, more):
         "at the start."
     )
     assert result.answer[2] == f"What follows is by the {result.fit.model} model alone. {NOW}"
+    for row in RATE, CHANCE, CHEAPEST:
+        lead = found({row: MET}, future=None).answer[2]
+        assert " model alone, and so may be more hopeful than the verdict. The chance" in lead
 
 
 @pytest.mark.parametrize(
@@ -400,10 +398,10 @@ def backlog(*still_open):
 @pytest.mark.parametrize(
     ("still_open", "verdict", "reason"),
     [
-        ([], "go", "No blocker is open (Blocker)."),
-        (["Minor"], "go", "No blocker is open (Blocker)."),
-        (["Blocker", None], "no-go", "1 blocker is still open (Blocker)."),
-        (["Blocker"] * 2, "no-go", "2 blockers are still open (Blocker)."),
+        ([], "go", "No blocker is open (counting Blocker)."),
+        (["Minor"], "go", "No blocker is open (counting Blocker)."),
+        (["Blocker", None], "no-go", "1 blocker is still open (counting Blocker)."),
+        (["Blocker"] * 2, "no-go", "2 blockers are still open (counting Blocker)."),
         (
             ["Minor", None],
             "undecided",
@@ -468,9 +466,15 @@ def test_the_costs_give_no_go_ahead_on_a_hint_of_a_rise():
 @pytest.mark.parametrize(
     ("row", "name", "in_reach", "out_of_reach"),
     [
-        (RATE, "failure rate", silence(0.5, 0), silence(0.51, 1)),
-        (CHANCE, "reliability", silence(9, 0.9), silence(0, 0.89)),
-        (CHEAPEST, "costs", silence(9, 0.5), silence(0, 0.49)),
+        (RATE, "failure rate", silence({RATE: MET}), silence({RATE: UNKNOWN})),
+        (CHANCE, "reliability", silence({CHANCE: MET}), silence({CHANCE: UNKNOWN})),
+        (CHEAPEST, "costs", silence({CHEAPEST: UNKNOWN}), silence({CHEAPEST: (1, 0, 9)})),
+        (
+            CHEAPEST,
+            "costs",
+            silence({CHEAPEST: MET, "mission reliability": (0.6, 0.51, 0.8)}),
+            silence({CHEAPEST: MET, "mission reliability": (0.6, 0.5, 0.8)}),
+        ),
     ],
 )
 def test_a_short_silence_alone_meets_no_goal(row, name, in_reach, out_of_reach):
@@ -482,6 +486,11 @@ def test_a_short_silence_alone_meets_no_goal(row, name, in_reach, out_of_reach):
     if row != CHEAPEST:
         assert unsure.answer[2] == sure.answer[2][:-1] + ", if testing went on to the end."
     assert found({row: MISSED}, _silence=out_of_reach).verdict == "no-go"
+    unwatched = found({row: MET}, _silence=out_of_reach._replace(unwatched=True))
+    assert unwatched.reason == (
+        f"{unsure.reason} The file does not show that this test ran so long. If it did, give end "
+        "(--end)."
+    )
 
 
 def test_effort_is_named_where_it_is_used():

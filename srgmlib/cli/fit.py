@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -103,7 +104,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--severity", metavar="NAME", help="the column of severities")
     add("--release", metavar="NAME", help="the column of releases; choose one with --where")
     add("--alone", action="store_true", help="keep earlier releases out of the forecast")
-    add("--blockers", metavar="A,B", help="the severities that block; default the top grade")
+    add(
+        "--blockers",
+        metavar="A,B",
+        help="the severities that block, with all above; default the top grade",
+    )
 
     add = parser.add_argument_group("the analysis").add_argument
     add(
@@ -161,6 +166,8 @@ def _read(options: argparse.Namespace) -> srgm.Export:
             "--no-open-blocker needs to know which reports are open. Name a column of closing "
             "dates or statuses with --resolved NAME."
         )
+    if export.data.calendar and re.fullmatch(r"(?:19|20)\d{6}\.0", str(options.until)):
+        options.until = f"{options.until:.0f}"  # a date such as 20250331, and not a time
     if isinstance(options.until, str):
         options.until = time_until(export.data, options.until, options.date_order)
     return export

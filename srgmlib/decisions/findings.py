@@ -12,7 +12,7 @@ from srgmlib.assessment.validation import holdout, score
 from srgmlib.clustering import Dispersion, dispersion
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.outlook import Goals, calibrated_outlook, single_outlook, without_dates
-from srgmlib.decisions.silence import Silence, short_silence
+from srgmlib.decisions.silence import Silence, doubtful_silence
 from srgmlib.estimation.comparison import fit_all, rank
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.result import Fit
@@ -130,7 +130,7 @@ def find(
         future if tracking else None,
         backlog,
         earlier,
-        _silence=short_silence(data),
+        _silence=doubtful_silence(data, goals, level),
         _planned=until is not None,
         _tracked=None if tracking else tracked,
     )

@@ -1,18 +1,22 @@
 """Whether good news at the end of a log could be a mere pause in testing or in reporting.
 
 Counts cannot tell a holiday from a cure. So a silence is trusted only once it has outlasted a
-holiday, and every pause that the log itself has shown.
+holiday, and every pause that the log itself has shown. If the end was taken from rows that the user
+left out, it is trusted only for as long as reports on the same release kept coming.
 """
 
 import datetime
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from srgmlib.decisions.outlook import Goals
+from srgmlib._types import Array
+from srgmlib.decisions.outlook import Goals, calibrated_outlook
 from srgmlib.exposure import exposure, last_failure
 from srgmlib.failures import FailureCounts, Failures
-from srgmlib.forecasting.future import Future, track
+from srgmlib.forecasting.future import track
 
 _HOLIDAY = datetime.timedelta(weeks=4)
 _IN_UNITS = {"day": 28, "calendar day": 28, "working day": 20, "week": 4, "month": 1}
@@ -21,7 +25,8 @@ _SHARE = 0.25  # of the time up to the last failure, where the unit says nothing
 
 class Silence(NamedTuple):
     length: float
-    before: Future  # the forecast as it stood at the last failure
+    before: pd.DataFrame  # the outlook as it stood when the silence began
+    unwatched: bool = False  # whether nothing shows that the test lasted to the end
 
 
 def _holiday(data: Failures, active: float) -> float:
@@ -30,28 +35,54 @@ def _holiday(data: Failures, active: float) -> float:
     return _IN_UNITS.get((data.unit or "").casefold().removesuffix("s"), _SHARE * active)
 
 
-def short_silence(data: Failures) -> Silence | None:
-    """None if the log ends in a failure or a long silence, or if effort shows that it went on."""
+def _longest_pause(data: Failures, starts: Array, ends: Array) -> float:
+    """The longest that a test with failures in these periods might rest."""
+    seen = (starts[1:] - ends[:-1]).max(initial=0)
+    return max(2 * seen, _holiday(data, ends[-1] - starts[0]))
+
+
+def _watched_until(data: Failures) -> float:
+    """The last report on the release, of any kind, that is not a stray after a long break."""
+    if data._reports is None or not data.n:
+        return data.end
+    reports, last = data._reports, last_failure(data)
+    before, after = (
+        np.append(reports[reports < last], last),
+        np.append(last, reports[reports > last]),
+    )
+    breaks = np.diff(after) > _longest_pause(data, before, before)
+    return float(after[breaks.argmax()] if breaks.any() else after[-1])
+
+
+def _short_since(data: Failures) -> float:
+    """When a silence began that may be a pause. The end if there is none, or effort shows work."""
     last = last_failure(data)
     if last >= data.end or exposure(data).effort:
-        return None
+        return data.end
     if isinstance(data, FailureCounts):
-        some = data.counts > 0
-        starts, ends = data.starts[some], data.ends[some]
+        starts, ends = data.starts[data.counts > 0], data.ends[data.counts > 0]
     else:
         starts = ends = data.times
-    pause = (starts[1:] - ends[:-1]).max(initial=0)
-    if data.end - last > np.maximum(2 * pause, _holiday(data, last - starts[0])):
+    return last if data.end - last <= _longest_pause(data, starts, ends) else data.end
+
+
+def doubtful_silence(data: Failures, goals: Goals, level: float) -> Silence | None:
+    """None if the log ends in a failure, or in a silence that can be trusted."""
+    unwatched = (watched := _watched_until(data)) < data.end * (1 - 1e-9)
+    since = _short_since(data.until(watched) if unwatched else data)
+    if since >= data.end:
         return None
-    return Silence(data.end - last, track(data.until(last)))
+    future, goals = track(data.until(since)), replace(goals, mission=goals._mission(data))
+    before = calibrated_outlook(future, future.predict(data.end, level), goals, [])
+    return Silence(data.end - since, before, unwatched)
 
 
-def rests_on(silence: Silence | None, goals: Goals, goal: str) -> bool:
-    """Whether a goal was out of reach, on the best guess, when the silence began."""
+def rests_on(silence: Silence | None, goal: str) -> bool:
+    """Whether a goal was not yet met when the silence began."""
     if silence is None:
         return False
     before = silence.before
-    if goal == "intensity":
-        return bool(before.intensity().estimate > (goals.intensity or 0))
-    needed = goals.reliability if goal == "reliability" else 0.5
-    return bool(before.reliability(goals._mission(before.data)).estimate < (needed or 0))
+    if goal != "costs":
+        return bool(before.loc[f"time to target {goal}", "upper"] > 0)
+    early = before.loc["time to cheapest release", "estimate"] > 0
+    return bool(early or before.loc["mission reliability", "lower"] <= 0.5)

@@ -93,8 +93,9 @@ class Backlog:
     severity
         The name of each report's severity.
     blockers
-        The severities that block a release. The default is the top grade, such as Blocker,
-        Highest, P0 or S1, or else Critical, Urgent or P1 if no report has a higher one.
+        The severities that block a release, to which any known higher grade is added. The default
+        is the top grade, such as Blocker, Highest, P0 or S1, or else Critical, Urgent or P1 if no
+        report has a higher one.
     closed
         True for each report that is known to be resolved, though its time may be missing.
     unit
@@ -133,6 +134,8 @@ class Backlog:
     _from_totals = False
     _hidden = 0  # open reports that may block, left out by their status or grade, or for a blank
     _elsewhere = 0  # open blockers of another release, product or kind of report
+    _disputed = 0  # reports that block by another column, or block and have an unknown status
+    _later = 0  # blockers that were reported after the end, and are open in the file
 
     def __init__(
         self,

@@ -66,7 +66,10 @@ class Blocking(NamedTuple):
 
 
 def _as_named(scale: list[str], named: list[str]) -> Blocking:
-    """A name that no report has is refused, unless it is plainly above all the unnamed ones."""
+    """Those named, and any grade above them.
+
+    A name that no report has is refused, unless it is plainly above all the unnamed ones.
+    """
     known, wanted = ({name.casefold() for name in names} for names in (scale, named))
     ranks = [grade(name) for name in scale if name.casefold() not in wanted]
     for name in named:
@@ -77,7 +80,9 @@ def _as_named(scale: list[str], named: list[str]) -> Blocking:
                 f"No report has the severity {quote(name)}, which is named as blocking. The "
                 f"severities are {', '.join(map(quote, scale[:12]))}."
             )
-    return Blocking(tuple(named), ())
+    lowest = max(grade(name) or _TOP for name in named)
+    higher = (name for name in scale if (own := grade(name)) is not None and own < lowest)
+    return Blocking((*(name for name in higher if name.casefold() not in wanted), *named), ())
 
 
 def blocking(severities: Iterable[str], named: Sequence[str] | None = None) -> Blocking:

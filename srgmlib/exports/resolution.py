@@ -53,6 +53,7 @@ class Resolution(NamedTuple):
 
     closed: Array
     days: Array  # since 1970; NaN for a report that is open, or has no usable date
+    guessed: Array  # whether it is taken for closed although its status is not known
 
 
 def _filled(column: Column) -> Array:
@@ -193,7 +194,9 @@ def find_resolution(
     for column in found.resolutions:
         settled |= _filled(column) & (_states(column) != 0)
     closed = np.where(np.isnan(state), settled, state == 1)
+    guessed = np.zeros_like(closed)
     if statuses := found.strange + found.statuses:
+        guessed = closed & np.isnan(state) & _filled(statuses[0])
         notes += _unknown_statuses(statuses[0], chosen & np.isnan(state), closed)
     if reopened := np.count_nonzero(chosen & settled & ~closed):
         notes.append(
@@ -207,4 +210,4 @@ def find_resolution(
             f"in {reports.table.word} {reports.table.lines[chosen & closed & early][0]}. They "
             "count as resolved at an unknown time."
         )
-    return Resolution(closed, np.where(closed & ~early, days, np.nan))
+    return Resolution(closed, np.where(closed & ~early, days, np.nan), guessed)

@@ -27,7 +27,10 @@ class Severities(NamedTuple):
 
 
 def _from_labels(columns: list[Column], blockers: list[str]) -> list[str]:
-    """Each row's most severe label, of those that are grades or are named as blocking."""
+    """Each row's most severe label, of those that are grades or are named as blocking.
+
+    Where a row has both a severity and a priority, the priority counts only if it is the top one.
+    """
     rows, named = entries(columns), {name.casefold() for name in blockers}
     scale = [
         label
@@ -36,6 +39,7 @@ def _from_labels(columns: list[Column], blockers: list[str]) -> list[str]:
         or _GRADING.fullmatch(words(label))
         or (grades.grade(label) is not None and "enhancement" not in words(label))
     ]
+    scale.sort(key=lambda label: words(label).startswith("prio") and grades.grade(label) != 0)
     scale.sort(key=lambda label: label.casefold() not in named)
     places = {label: place for place, label in enumerate(scale)}
     return [min(places.keys() & row, key=places.__getitem__, default="") for row in rows]

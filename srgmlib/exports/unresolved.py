@@ -28,7 +28,7 @@ def _listed(names: tuple[str, ...]) -> str:
 
 
 def _on_the_count(rows: Rows, resolution: Resolution, day: float) -> Iterator[str]:
-    chosen, (closed, days) = rows.chosen, resolution
+    chosen, closed, days = rows.chosen, resolution.closed, resolution.days
     if closed.all():
         yield (
             "Check: every report in the file is resolved. It was probably exported with a filter, "
@@ -52,9 +52,9 @@ def _on_the_count(rows: Rows, resolution: Resolution, day: float) -> Iterator[st
 
 
 def _on_severity(
-    backlog: Backlog, rule: grades.Blocking, graded: list[Severities], still_open: Array
+    backlog: Backlog, rule: grades.Blocking, first: Severities, still_open: Array
 ) -> Iterator[str]:
-    first, choose = graded[0], option("blockers", "NAME")
+    choose = option("blockers", "NAME")
     took = f"Took {first.column.label} as the severity"
     if rule.names:
         yield f"{took}, and {_listed(rule.names)} as blocking."
@@ -68,14 +68,22 @@ def _on_severity(
         )
     if backlog.unrated:
         yield f"Check: {backlog.unrated} open report(s) have no severity, and could be blockers."
+
+
+def _by_other_columns(graded: list[Severities], cleared: Array, notes: list[str]) -> Array:
+    """Those of the `cleared` rows that have a blocking grade in a column that was not taken."""
+    found = np.zeros_like(cleared)
     for other in graded[1:]:
         top = grades.blocking(other.names).names
-        if (missed := still_open & other.among(top) & ~first.among(rule.names)).any():
-            yield (
+        if (missed := cleared & other.among(top)).any():
+            ways = (option("severity", str(one.column.key)) for one in (other, graded[0]))
+            notes.append(
                 f"Check: {missed.sum()} open report(s) that do not count as blockers have "
-                f"{_listed(top)} in {other.column.label}. To go by that, use "
-                f"{option('severity', str(other.column.key))}."
+                f"{_listed(top)} in {other.column.label}. To go by one column alone, use "
+                f"{' or '.join(ways)}."
             )
+        found |= missed
+    return found
 
 
 def _elsewhere(rows: Rows, graded: Column | None) -> Array:
@@ -129,12 +137,18 @@ def backlog_of(
         if any(graded[0].names[chosen]):
             backlog._count_blockers(rule)
         still_open, first = ~resolution.closed | (resolved > end), graded[0]
-        notes += _on_severity(backlog, rule, graded, chosen & still_open)
+        notes += _on_severity(backlog, rule, first, chosen & still_open)
         left_out, elsewhere = rows.eligible & ~chosen & still_open, _elsewhere(rows, first.column)
-        may_block = first.among([*rule.names, *rule.doubtful, ""])
-        backlog._hidden = int(np.count_nonzero(left_out & may_block & ~elsewhere))
-        backlog._elsewhere = int(np.count_nonzero(left_out & first.among(rule.names) & elsewhere))
+        blocks, may_block = first.among(rule.names), first.among([*rule.names, *rule.doubtful, ""])
+        disputed = _by_other_columns(graded, chosen & still_open & ~blocks, notes)
+        undated = np.isnan(rows.days) & ~resolution.closed & blocks
+        wanted = np.all([blocks, *(rows.reports.passes[c] for c in rows.options.conditions)], 0)
+        backlog._hidden = int(np.sum(left_out & may_block & ~elsewhere | undated))
+        backlog._elsewhere = int(np.sum(left_out & blocks & elsewhere))
+        backlog._disputed = int(np.sum(disputed | chosen & resolution.guessed & may_block))
+        backlog._later = int(np.sum(wanted & ~resolution.closed & (rows.days > day + 1e-6)))
     else:
         left_out = rows.eligible & ~chosen & (~resolution.closed | (resolved > end))
         backlog._hidden = int(np.count_nonzero(left_out & ~_elsewhere(rows, None)))
+        backlog._disputed = int(np.count_nonzero(chosen & resolution.guessed))
     return backlog

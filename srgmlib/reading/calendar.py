@@ -116,6 +116,7 @@ class Calendar:
         data = FailureTimes(times[:-1], times[-1], unit=self.unit)
         data.starts_at_failure = bool(start is None and days[keep].min() == own.min())
         data.resolution, data.calendar = whole_days / self.length, self.anchor(origin)
+        data._reports = (np.sort(own) - origin) / self.length if end is None else None
         passes = rows.passes | {None: rows.passes[None] & inside}
         return data, Reports(self.table, self.days, keep, passes, self.order)
 

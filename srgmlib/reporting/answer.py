@@ -85,7 +85,7 @@ def _in_time(found: Findings, row: str) -> str:
 def _goal(found: Findings, what: str, goal: str) -> str:
     data, time = found.data, found.outlook.loc[row := f"time to target {goal}"]
     if time.upper == 0:
-        if rests_on(found._silence, found.goals, goal):
+        if rests_on(found._silence, goal):
             return f"The target {what} is met, if testing went on to the end."
         return f"The target {what} is met."
     if time.estimate == 0:
@@ -119,7 +119,10 @@ def _goals(found: Findings) -> str:
     chance = percent(table.loc["mission reliability", "estimate"])
     parts = [f"The chance of {span(data, goals._mission(data))} without a failure is now {chance}."]
     if not found.future:
-        parts.insert(0, f"What follows is by the {found.fit.model} model alone.")
+        lead = f"What follows is by the {found.fit.model} model alone"
+        if goals.reliability or goals.intensity or goals.costs:
+            lead += ", and so may be more hopeful than the verdict"
+        parts.insert(0, f"{lead}.")
     if goals.reliability:
         what = f"reliability of {goals.reliability * 100:g}%"
         parts.append(_goal(found, what, "reliability"))
@@ -143,8 +146,8 @@ def _clock(data: Failures, clock: Exposure, tracking: bool) -> list[str]:
     parts = []
     if clock.effort:
         parts.append(
-            f"{who} count failures against effort. A rate is what the average effort would find, "
-            "or the latest if that is more."
+            f"{who} count failures against effort. A rate is what would be found at the average "
+            "effort while testing ran, or at the latest if that is more."
         )
         if isinstance(data, FailureCounts) and data.effort is not None and data.effort.shape[1] > 1:
             parts.append(f"Of your columns they use the most cautious, {clock.effort}.")
@@ -181,8 +184,8 @@ def _trust(found: Findings) -> str:
         )
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
         parts.append("So far ahead of the data, the figures are rough guides only.")
-    rate = (found.outlook if found._tracked is None else found._tracked).loc["current intensity"]
-    if found._silence and rate.estimate < found._silence.before.intensity().estimate / 2:
+    now, rate = found.outlook if found._tracked is None else found._tracked, "current intensity"
+    if found._silence and now.loc[rate].estimate < found._silence.before.loc[rate].estimate / 2:
         parts.append(
             f"Take care: much rests on the last {span(data, found._silence.length)} without a "
             "failure. If that was a holiday, or reports are yet to be filed, end the log before it."

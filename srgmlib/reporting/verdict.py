@@ -13,7 +13,7 @@ from srgmlib.assessment.trend import Trend
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.findings import Findings
 from srgmlib.decisions.outlook import Goals, calibrated_outlook
-from srgmlib.decisions.silence import Silence, rests_on, short_silence
+from srgmlib.decisions.silence import Silence, doubtful_silence, rests_on
 from srgmlib.exports.backlog import Backlog
 from srgmlib.failures import Failures
 from srgmlib.forecasting.future import track
@@ -109,14 +109,16 @@ def _targets(
     return standings + ([_costs(trends, table)] if goals.costs else [])
 
 
-def _beyond_a_pause(one: Standing, data: Failures, goals: Goals, silence: Silence) -> Standing:
-    if one.state != "met" or not rests_on(silence, goals, one.goal):
+def _beyond_a_pause(one: Standing, data: Failures, silence: Silence) -> Standing:
+    if one.state != "met" or not rests_on(silence, one.goal):
         return one
     reason = (
         f"The goal for the {_NAMES[one.goal]} is not confirmed: it rests on "
         f"{span(data, silence.length)} without a failure, and a pause in testing or in reporting "
         "would look the same."
     )
+    if silence.unwatched:
+        reason += " The file does not show that this test ran so long. If it did, give end (--end)."
     return Standing(one.goal, "unknown", reason)
 
 
@@ -130,12 +132,12 @@ def _forecast(found: Findings) -> list[Standing]:
             if _ORDER.index(other.state) > _ORDER.index(standings[i].state):
                 standings[i] = other._replace(reason=other.reason + aside)
     if found._silence:
-        standings = [_beyond_a_pause(one, data, goals, found._silence) for one in standings]
+        standings = [_beyond_a_pause(one, data, found._silence) for one in standings]
     return standings
 
 
 def _blockers(backlog: Backlog) -> Standing:
-    names = f" ({', '.join(backlog.blocking)})" if backlog.blocking else ""
+    names = f" (counting {', '.join(backlog.blocking)})" if backlog.blocking else ""
     if count := backlog.blockers:
         reason = f"{count} {'blocker is' if count == 1 else 'blockers are'} still open{names}."
         return Standing("blockers", "missed", reason)
@@ -143,6 +145,8 @@ def _blockers(backlog: Backlog) -> Standing:
         doubt = (
             f"the choice of rows leaves out {counted(backlog._hidden, 'open report')} that may be"
         )
+    elif backlog._disputed:
+        doubt = f"the notes on the data name {counted(backlog._disputed, 'report')} that may be"
     elif backlog.unrated:
         doubt = "some open reports have no severity"
     elif backlog.open and backlog.blockers is None:
@@ -151,6 +155,10 @@ def _blockers(backlog: Backlog) -> Standing:
         reason = f"No blocker is open{names}."
         if others := backlog._elsewhere:
             reason += f" The rows that you left out have {counted(others, 'open blocker')}."
+        if later := backlog._later:
+            reason += (
+                f" After the end that you gave, the file has {counted(later, 'open blocker')}."
+            )
         return Standing("blockers", "met", reason)
     return Standing("blockers", "unknown", f"It is not known whether a blocker is open: {doubt}.")
 
@@ -203,8 +211,8 @@ def judge_few(
     future = track(data)
     table = calibrated_outlook(future, future.predict(data.end, level), goals, [])
     standings = _targets(data, goals, table, trends=[])
-    if silence := short_silence(data):
-        standings = [_beyond_a_pause(one, data, goals, silence) for one in standings]
+    if silence := doubtful_silence(data, goals, level):
+        standings = [_beyond_a_pause(one, data, silence) for one in standings]
     caution = "With so few failures, make sure that testing went on all the time."
     standings += _facts(goals, backlog, chart, table)
     return Verdict(standings, [caution, *_cautions(data, goals, backlog)])
