@@ -55,6 +55,12 @@ def _steps(values: Array) -> Array:
     return np.diff(values, prepend=0.0)
 
 
+def anchor(origin: float, length: float) -> tuple[datetime.datetime, datetime.timedelta]:
+    """A log's ``calendar``, from its time 0 in days since 1970 and the days in one unit."""
+    day = datetime.timedelta(days=1)
+    return datetime.datetime(1970, 1, 1) + float(origin) * day, length * day
+
+
 class _Failures:
     n: int
     end: float

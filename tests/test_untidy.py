@@ -130,7 +130,7 @@ def test_a_weak_guess_at_the_encoding_is_owned_up_to(file, name, encoding):
         ('<?xml version="1.0"?>\n<bugzilla><bug><id>1</id></bug></bugzilla>', "XML"),
         ("<!DOCTYPE html>\n<html><body>Sign in</body></html>", "web page"),
         ('{"message": "Bad credentials", "documentation_url": "docs"}', "Bad credentials"),
-        ('{"total_count": 0, "items": []}', "no list of records"),
+        ('{"total_count": 0, "items": []}', "holds no records"),
         ("Id,Created\n1,3 days ago\n2,9 days ago\n", "'Created'.*'3 days ago' is not a date"),
         ("Date,Total bugs\n2025-03-01,\n2025-03-02,\n2025-03-05,\n", "'Total bugs'.*empty"),
     ],

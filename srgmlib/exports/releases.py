@@ -1,6 +1,5 @@
 """The releases that came before the chosen one, out of the same export."""
 
-import datetime
 import re
 from collections import defaultdict
 
@@ -9,7 +8,7 @@ import numpy as np
 from srgmlib._types import Array
 from srgmlib.exports.columns import LABELS, entries, namesakes, plain_name
 from srgmlib.exports.rows import Rows
-from srgmlib.failures import DataError, FailureTimes
+from srgmlib.failures import DataError, FailureTimes, anchor
 from srgmlib.reading import dates
 from srgmlib.reading.options import Condition, option, quote
 from srgmlib.reading.selection import PRODUCTS
@@ -70,10 +69,7 @@ def _release(rows: Rows, name: str, days: Array, first: float) -> FailureTimes:
     end = data.end + (rows.origin - origin) / rows.length
     release = FailureTimes(times, max(end, times[-1]), unit=data.unit)
     release.starts_at_failure, release.resolution = bool(days.min() == first), data.resolution
-    release.calendar = (
-        datetime.datetime(1970, 1, 1) + datetime.timedelta(days=origin),
-        datetime.timedelta(days=rows.length),
-    )
+    release.calendar = anchor(origin, rows.length)
     release.notes = (f"Release {quote(name)}, from the midnight before its first report.",)
     return release
 

@@ -71,7 +71,7 @@ def _build(table: Table, places: Array, roles: Roles, rows: Selection, options: 
         keep, opens = rows.keep[places], int(rows.release[places].argmax())
         builder = Builder(table, roles, keep, opens, options)
         data = builder.times() if timed else builder.counts()
-        add_doubts(table, roles)
+        add_doubts(table, roles, options)
         if not keep.all():
             table.notes.append("The rows that were left out still count as time under test.")
     used = [*roles.values(), *(c for one in options.conditions for c in table.find(one.column))]

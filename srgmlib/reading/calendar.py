@@ -1,12 +1,11 @@
 """From a column of dates to time since the start of testing."""
 
-import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from srgmlib._types import Array
-from srgmlib.failures import DataError, FailureTimes
+from srgmlib.failures import DataError, FailureTimes, anchor
 from srgmlib.reading import dates
 from srgmlib.reading.cells import evenly_spaced
 from srgmlib.reading.headers import unit_of
@@ -78,10 +77,6 @@ class Calendar:
             raise DataError(f"The file has dates, so write {name} like 2024-03-31, not {value!r}.")
         return days.pop() + (name == "end" and ":" not in str(value))
 
-    def anchor(self, origin: float) -> tuple[datetime.datetime, datetime.timedelta]:
-        moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(days=float(origin))
-        return moment, datetime.timedelta(days=self.length)
-
     def failures(self, rows: Selection) -> tuple[FailureTimes, Reports]:
         """One failure for each chosen row, in a test that lasts as long as the whole log."""
         days, start, end = self.days, self.start, self.end
@@ -115,7 +110,7 @@ class Calendar:
         times = seconds / 86400 / self.length
         data = FailureTimes(times[:-1], times[-1], unit=self.unit)
         data.starts_at_failure = bool(start is None and days[keep].min() == own.min())
-        data.resolution, data.calendar = whole_days / self.length, self.anchor(origin)
+        data.resolution, data.calendar = whole_days / self.length, anchor(origin, self.length)
         data._reports = (np.sort(own) - origin) / self.length if end is None else None
         passes = rows.passes | {None: rows.passes[None] & inside}
         return data, Reports(self.table, self.days, keep, passes, self.order)

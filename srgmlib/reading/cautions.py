@@ -9,19 +9,21 @@ from srgmlib.reading import dates
 from srgmlib.reading.calendar import Reports
 from srgmlib.reading.headers import words
 from srgmlib.reading.options import quote
-from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, holding, items, rows_where
+from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, holding, items
 from srgmlib.reading.table import Column, Table
 
 _BUG = re.compile(
     r"bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
 )
-_FAILURE = re.compile(rf"{_BUG.pattern}|fault|failure|error|crash|incident|regression|problem")
+_FAILURE = re.compile(rf"{_BUG.pattern}|fault|fail|fatal|error|crash|incident|regression|problem")
+_OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
+_PREFIX = r"(?:\W*|\w-|\w+[:/]+ ?)"
 _NO_BUG = re.compile(
-    r"(?:\w+[:/] ?)?(?:enhancement|(?:new )?feature|improvement|(?:user )?story|epic|rfe|wish|"
+    rf"{_PREFIX}(?:enhancement|(?:new )?feature|improvement|(?:user )?story|epic|rfe|wish|"
     r"(?:change|feature|support|service|enhancement)[ _-]?(?:request|proposal)|requirement|idea|"
     r"suggestion|(?:sub-?)?task|question|documentation|invalid|not ?a ?bug|works as designed)"
 )
-_DUPLICATE = re.compile(r"(?:\w+[:/] ?)?(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
+_DUPLICATE = re.compile(rf"{_PREFIX}(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
 _LISTS = re.compile(r"labels?|tags|keywords")
 _CAPS = {1000: "Jira", 500: "Bugzilla", 10_000: "many trackers", 5000: "some trackers"}
 _PAGES = {20: "GitLab", 30: "GitHub", 50: "Jira", 100: "GitHub and GitLab"}
@@ -58,7 +60,8 @@ def _unwanted(table: Table, columns: list[Column], keep: Array) -> None:
         return
     seen = {item for cell in commonest(columns, 1000) for item in items(cell) if item}
     others = set(filter(_NO_BUG.fullmatch, seen))
-    if not is_list and any(map(_BUG.fullmatch, seen)) and "," not in columns[0].text:
+    sorts = any(map(_BUG.fullmatch, seen)) or all(seen & outcome for outcome in _OUTCOMES)
+    if sorts and not is_list and "," not in columns[0].text:
         others = {item for item in seen if not _FAILURE.search(item)}
     elif others == {"documentation"} and not is_list:  # more likely a component than a type
         others = set()
@@ -79,7 +82,7 @@ def add_cautions(reports: Reports) -> None:
     for column in table.columns:
         columns, name = [c for c in table.columns if c.name == column.name], words(column.name)
         if re.fullmatch(r"(?:issue |bug )?(?:key|id|iid)|number", name):
-            codes = column.codes[keep & rows_where([column], bool)]
+            codes = column.codes[keep & ~holding([column], {""})]
             if repeats := len(codes) - len(np.unique(codes)):
                 table.check(f"{repeats} row(s) repeat an earlier value of {column.label}.")
         elif column is columns[0] and not (RELEASES.fullmatch(name) or PRODUCTS.fullmatch(name)):

@@ -11,7 +11,7 @@ JOINT = "\x1f"  # between the cells of a row or a column that is kept as one str
 EXACT = "e0"  # ends a number from a workbook, so that 1.234 cannot be taken for thousands
 NO_VALUE = "#formula"
 DURATION = re.compile(r"(-?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-NOTHING = {"", "-", "--", "–", "—"}  # as people write for a day without testing
+NOTHING = {"", "-", "--", "–", "—", "no test", "no testing", "not tested", "holiday"}  # an idle day
 BLANKS = NOTHING | {"na", "n/a", "n.a.", "<na>", "nan", "null", "none", "?", ".", "\\n"}
 MISSING = BLANKS | {NO_VALUE, "#n/a", "#value!", "#ref!", "#div/0!", "inf"}
 

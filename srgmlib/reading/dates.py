@@ -36,6 +36,9 @@ ZONE = re.compile(
     r"AUG|SEP|OCT|NOV|DEC)([A-Z]{3,5}|[ECMP]T|[A-Z]\w+/[\w/]+|(?:[A-Z][a-z]*\.? )+Time)\b"
 )
 _DIGITS = re.compile(r"\d+")
+_NO_DATE = re.compile(  # one number, a row of them, or a month and its count
+    r"(?!\d{8}$)\D*\d+\D*|[\d\s]*,[\d,\s]*|(?:\d{1,3}\s+)+\d{1,3}|[^:]*(?:\d,|\d{4}\S*, )\d{1,3}"
+)
 
 
 def _split(cell: str) -> tuple[str, tuple[str, ...] | None]:
@@ -54,9 +57,7 @@ def _day(text: str, order: str, words: Words) -> float:
     if months and len(digits) == 2:  # the last, since a weekday can be spelled like a month
         digits.insert(1, str(months[-1]))
         order = order.replace("mdy", "dmy")
-    elif months:
-        return np.nan
-    if len(digits) != 3 or max(map(len, digits)) > 4:
+    elif months or len(digits) != 3:
         return np.nan
     order = "ymd" if len(digits[0]) == 4 else order
     part = dict(zip(order, digits, strict=True))
@@ -64,7 +65,7 @@ def _day(text: str, order: str, words: Words) -> float:
     if len(part["y"]) == 2:
         year += 2000 if year < 69 else 1900
     with suppress(ValueError):
-        if year >= 1900:
+        if year >= 1900 and max(map(len, digits)) <= 4:
             return (datetime.date(year, int(part["m"]), int(part["d"])) - _EPOCH).days
     return np.nan
 
@@ -106,11 +107,7 @@ def _vocabulary(cell: str) -> frozenset[str]:
 
 
 def is_date(cell: str) -> bool:
-    if len(cell) > 80 or not 1 <= len(_DIGITS.findall(_split(cell)[0])) <= 3:
-        return False
-    if len(_DIGITS.findall(cell)) == 1 and not re.fullmatch(r"\d{8}", cell):
-        return False
-    if re.fullmatch(r"[\d\s]*,[\d,\s]*|(?:\d{1,3}\s+)+\d{1,3}", cell):  # a row of numbers
+    if len(cell) > 80 or _NO_DATE.fullmatch(cell) or not _DIGITS.search(_split(cell)[0]):
         return False
     ways = ((order, words) for words in languages_of(_vocabulary(cell)) for order in DATE_ORDERS)
     return any(not np.isnan(to_days([cell], *way)[0]) for way in ways)

@@ -3,15 +3,9 @@
 import re
 from functools import lru_cache
 
-_UNITS = {
-    "seconds": "s sec secs second seconds",
-    "minutes": "min mins minute minutes",
-    "hours": "h hr hrs hour hours",
-    "days": "d day days",
-    "weeks": "wk wks week weeks",
-    "months": "month months",
-}
-_UNIT_OF = {word: unit for unit, spellings in _UNITS.items() for word in spellings.split()}
+_UNITS = """seconds second secs sec s, minutes minute mins min, hours hour hrs hr h, days day d,
+weeks week wks wk, months month"""
+_UNIT_OF = {word: unit.split()[0] for unit in _UNITS.split(",") for word in unit.split()}
 _UNIT = f"(?:{'|'.join(word for word in _UNIT_OF if len(word) > 1)})"
 _EVENT = "(?:failure|fault|defect|bug|error|issue|crash|incident|problem)"
 _EVENTS = rf"{_EVENT}(?:e?s)?"
@@ -58,7 +52,8 @@ _ROLES = {
         rf"{_EVENTS}{_FOUND} (?:to date|so far|cumulative|cum|total)"
     ),
     "counts": rf"fc|new {_EVENTS}{_FOUND}|{_HOW_MANY}{_EVENTS}{_FOUND} (?:per|in|this|each) .*",
-    "tally": rf"counts?|{_HOW_MANY}{_EVENTS}(?: counts?)?{_FOUND}|found|detected|reported",
+    "tally": rf"counts?|{_HOW_MANY}{_EVENTS}(?: counts?)?{_FOUND}|found|detected|reported|"
+    r"(?:count of|anzahl von|nombre de) (?:key|(?:issue |bug )?(?:key|id)|summary|title|created)",
     "clock": (
         rf"t|(?:{_TOTAL} |elapsed )?{_TIME}(?: elapsed| since start)?|elapsed|"
         rf"(?:{_UNIT}|(?:time )?interval|period|sprint)(?: no| nr| number| #)?|"

@@ -21,6 +21,7 @@ _SUMMARY = re.compile(
     r"(?: (?:\d+|of|rows|records|failures|defects|faults|bugs|issues|time))*"
 )
 _RULE = re.compile(r"[-=_+|:*` ]*")
+_SHOWN = re.compile(r"(?i)\b(?:displaying|showing) [^.]{1,30}? of (\d[\d,]*)")
 _LEGEND = re.compile(r"(?i)(?:\bcol(?:umn|\.)? ?|^(?=\d[.)] \D+$))(\d+) ?[:=.)-] ?(.+)")
 
 
@@ -166,6 +167,8 @@ def _body(grid: Grid, first: int, names: Row, usual: frozenset[int], keep_all: b
     for where, part in zip(("above", "within", "below"), places, strict=True):
         if skipped := [grid.row(i) for i in part if rows[i] != heading]:
             start = quote(" ".join(skipped[0]).strip())
+            if shown := _SHOWN.search(" ".join(map("".join, skipped))):
+                grid.declared = int(shown[1].replace(",", ""))
             note = f"Skipped {len(skipped)} {grid.word}(s) {where} the table, from {start}."
             full = where == "below" and any(_value_places(row) >= usual for row in skipped)
             grid.notes.append(Question(note, [KEEP_ALL] if full else [], "To count them, use"))

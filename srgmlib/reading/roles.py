@@ -105,9 +105,8 @@ def _ask(choices: Choices, why: str = "") -> Question:
 def _is_periodic(days: Array) -> bool:
     """Whether dates are a day, a week or a month apart, as reports of failures never are."""
     steps = np.diff(np.sort(np.floor(days[~np.isnan(days)])))
-    if len(steps) < 2 or not steps.all():
-        return False
-    return bool(np.isin(steps, range(28, 32)).all() or np.mean(steps == steps.min()) > 0.7)
+    steps[np.isin(steps, range(28, 32))] = 30
+    return bool(len(steps) > 1 and steps.all() and np.mean(steps == steps.min()) > 0.7)
 
 
 def _nothing(table: Table, kind: str | None) -> DataError:
@@ -118,18 +117,14 @@ def _nothing(table: Table, kind: str | None) -> DataError:
             held = f"{quote(column.top[0])} is not {what}" if column.top else "it is empty"
             return DataError(f"Cannot read {column.label}: {held}.")
     if kind in (None, "dates") and (dated := [c for c in table.columns if c.is_dated]):
-        return Question(
-            f"The dates in {listed(dated)} are not when a failure was reported. Export the opening "
-            "date too: in Bugzilla, add 'Opened' under Change Columns; in Jira, add 'Created'.",
-            [("dates", column.key) for column in dated],
-            "If they really are the dates of the failures, use",
-        )
-    return Question(
-        f"No column is recognised as the {kind or 'failures'} among {listed(table.columns)}. Name "
-        f"one, as in {option(kind or 'counts', 'NAME')}. The roles are {', '.join(KINDS)}.",
-        [(kind, c.key) for c in table.columns if kind in TWIN and c.is_numeric],
-        "Or use",
-    )
+        why = f"The dates in {listed(dated)} are not when a failure was reported. Export the"
+        why += " opening date too: 'Opened' under Bugzilla's Change Columns, or 'Created' in Jira."
+        offers = [("dates", column.key) for column in dated]
+        return Question(why, offers, "If they really are the dates of the failures, use")
+    why = f"No column is recognised as the {kind or 'failures'} among {listed(table.columns)}."
+    why += f" Name one, as in {option(kind or 'counts', 'NAME')}. The roles are {', '.join(KINDS)}."
+    offers = [(kind, c.key) for c in table.columns if kind in TWIN and c.is_numeric]
+    return Question(why, offers, "Or use")
 
 
 def _of_kind(table: Table, kind: str, free: list[Column]) -> list[Column]:
@@ -262,10 +257,13 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
     return roles | {kind: columns[0]}, [c for c in free if c.text != columns[0].text]
 
 
-def add_doubts(table: Table, roles: Roles) -> None:
-    """A column that is added up must not look like a running total, a numbering or a code."""
+def add_doubts(table: Table, roles: Roles, options: Options) -> None:
+    """A column that is added up must not hold a total, nor look like a running one or a code."""
     for role in [role for role in roles if role in ("counts", "gaps", "lengths")]:
         column, steps = roles[role], roles[role].steps
+        parts = column.values[column.values > 0]
+        if options.hidden != "keep-all" and (2 * parts == parts.cumsum())[5:].any():
+            table.notes.append(Doubt(f"Check: {column.label} holds the sum of its earlier rows."))
         if TWIN.get(role) in roles or "indicator" in roles or column.hint == role != "counts":
             continue
         named = column.hint in ("cumulative", "times") or "cum" in words(column.name)

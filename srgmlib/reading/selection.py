@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from itertools import chain, compress
 from typing import NamedTuple
 
@@ -40,17 +39,13 @@ def shown(cell: str) -> str:
 def items(cell: str) -> set[str]:
     """The whole cell, and each entry if it is a list such as "bug, ui"."""
     text = shown(cell).casefold()
-    return {text, *(item.strip(" '\"") for item in re.split(r"[,;]", text.strip("[]")))}
-
-
-def rows_where(columns: list[Column], test: Callable[[str], object]) -> Array:
-    """Where any of the columns passes the test. Jira spreads a list over columns of one name."""
-    passing = {cell for column in columns for cell in set(column.cells) if test(cell)}
-    return np.any([[cell in passing for cell in column.cells] for column in columns], axis=0)
+    return {text} | {item.strip(" '\"") for item in re.split(r"[,;]", text.strip("[]"))} - {""}
 
 
 def holding(columns: list[Column], values: set[str]) -> Array:
-    return rows_where(columns, lambda cell: values & items(cell))
+    """Where any column has one of the values. Jira spreads a list over columns of one name."""
+    passing = {cell for column in columns for cell in set(column.cells) if values & items(cell)}
+    return np.any([[cell in passing for cell in column.cells] for column in columns], axis=0)
 
 
 def commonest(columns: list[Column], most: int = 8, rows: Array | None = None) -> list[str]:
@@ -66,9 +61,9 @@ def _pull_requests(table: Table) -> Array:
     for column in table.columns:
         name = words(column.name)
         if re.fullmatch(r"is (?:pull request|pr)", name) or column.name == "pull_request":
-            found |= rows_where([column], lambda cell: cell.casefold() in ("true", "yes", "1"))
+            found |= holding([column], {"true", "yes", "1"})
         if name in ("type", "typename"):
-            found |= rows_where([column], lambda c: words(c) in ("pull request", "merge request"))
+            found |= np.isin(list(map(words, column.cells)), ("pull request", "merge request"))
         elif re.fullmatch(r"(?:pull request ?|pr ?)?(?:html |web )?(?:url)?", name) and name:
             links = {i: m for i, m in enumerate(map(_REQUEST.search, column.cells)) if m}
             own = name in ("html url", "web url") or (name == "url" and "/issues/" in column.text)
@@ -77,19 +72,15 @@ def _pull_requests(table: Table) -> Array:
     return found
 
 
-def _is_release(column: Column) -> bool:
-    return bool(RELEASES.fullmatch(re.sub("^(?:fix|target|product) ", "", words(column.name))))
-
-
 def _matches(table: Table, condition: Condition) -> Array:
     columns, found = table.find(condition.column), np.zeros(len(table.lines), bool)
     whole = ",".join(condition.values).strip().casefold()
-    literal = ", " in whole and rows_where(columns, lambda cell: cell.casefold() == whole).any()
+    literal = ", " in whole and holding(columns, {whole}).any()
     for value in [whole] if literal else [value.strip().casefold() for value in condition.values]:
-        rows = holding(columns, {value}) if value else ~rows_where(columns, bool)
-        # 40.0 is 40, but release 1.10 is not 1.1, so there the spelling comes first.
-        if columns[0].is_numeric and not (rows.any() and _is_release(columns[0])):
-            rows |= columns[0].values == to_numbers([value], ".")
+        rows = (np.any if value else np.all)([holding([c], {value}) for c in columns], axis=0)
+        number = to_numbers([value], ".")[0]
+        if columns[0].is_numeric and not (rows.any() and number % 1):  # see `Column.codes`
+            rows |= columns[0].values == number
         if not rows.any():
             table.check(f"no row has {quote(value)} in {columns[0].label}.")
         found |= rows
@@ -128,9 +119,10 @@ def select(table: Table, hidden: set[int], options: Options) -> Selection:
     release, dated = np.ones_like(keep), any(c.role in ("dates", "day") for c in table.columns)
     for one in options.conditions:
         column, rows = table.find(one.column)[0], passes[one]
-        if _is_release(column) or (dated and PRODUCTS.fullmatch(words(column.name))):
+        name = re.sub("^(?:fix|target|product) (?=[vrm])", "", words(column.name))
+        if RELEASES.fullmatch(name) or (dated and PRODUCTS.fullmatch(name)):
             release &= rows
         in_blocks = (np.diff(column.codes) >= 0).all() and _lie_together(rows)
-        if in_blocks and not _GRADES.search(words(column.name)):
+        if in_blocks and not _GRADES.search(name):
             series = series & rows
     return Selection(keep, passes, watched, release, series)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._types import Array
-from srgmlib.failures import DataError, FailureCounts, FailureTimes
+from srgmlib.failures import DataError, FailureCounts, FailureTimes, anchor
 from srgmlib.reading import dates
 from srgmlib.reading.advice import Doubt
 from srgmlib.reading.calendar import Calendar
@@ -17,7 +17,7 @@ from srgmlib.reading.clocks import CLOCKS
 from srgmlib.reading.headers import unit_of
 from srgmlib.reading.options import Options, option, quote
 from srgmlib.reading.roles import Roles
-from srgmlib.reading.selection import rows_where
+from srgmlib.reading.selection import holding
 from srgmlib.reading.table import Table, first
 
 _MEANINGS = {
@@ -27,9 +27,7 @@ _MEANINGS = {
     "cumulative": "cumulative failures",
     "dates": "the date of each failure",
     "days": "the date of each interval",
-    "ends": "interval ends",
-    "starts": "interval starts",
-    "lengths": "interval lengths",
+    **{role: f"interval {role}" for role in ("ends", "starts", "lengths")},
     "number": "failure numbers",
     "indicator": "whether a row ends in a failure",
     "end": "the end of observation",
@@ -60,12 +58,15 @@ class Builder:
         self.idle = np.zeros_like(keep)  # intervals for which nothing is written
         timed = [roles[r] for r in ("times", "gaps", "ends", "starts", "lengths") if r in roles]
         names = [*(column.name for column in timed), table.title[-100:]]
-        self.unit = options.unit or next(filter(None, map(unit_of, names)), None)
+        own = next(filter(None, map(unit_of, names)), None)
+        self.unit = options.unit or own
         if any(column.is_duration for column in timed):
             self.unit = options.unit or "hours"
             if self.unit not in dates.DAYS:
                 raise DataError(f"With durations, the unit is one of {', '.join(dates.DAYS)}.")
             self.notes.append(f"Read the durations as hours:minutes, and gave them in {self.unit}.")
+        elif own and unit_of(self.unit or "") not in (None, own) and timed and timed[0].is_numeric:
+            table.check(f"the times seem to be in {own}, and were not converted to {self.unit}.")
 
     def _values(self, role: str, needed: Array | bool = True) -> Array:
         column = self.roles[role]
@@ -148,14 +149,15 @@ class Builder:
 
     def _is_split(self, intervals: Array) -> bool:
         """Whether a column such as a severity tells the rows of each interval apart."""
-        spare = (c.codes for c in self.table.columns if c not in self.roles.values())
-        few = (codes for codes in spare if 2 * codes.max() + 2 <= len(codes))
+        spare = [c for c in self.table.columns if c not in self.roles.values()]
+        few = [c.codes for c in spare if 2 * c.codes.max() + 2 <= len(c.codes)]
+        few += [c.codes for c in spare if c.hint and not c.name]  # as the file's format says
         return any(len(set(zip(intervals, c, strict=True))) == len(c) for c in few)
 
     def _clock(self, role: str, start: float) -> Array:
         """The time in each row."""
         if not role:
-            self.notes.append("No column gives the time, so each row is an interval of length 1.")
+            self.notes.append("No number or date gives the time, so each row is an interval of 1.")
             return start + np.arange(1.0, len(self.keep) + 1)
         if role != "lengths":
             return self._values(role)
@@ -205,7 +207,7 @@ class Builder:
     def counts(self) -> FailureCounts:
         role, calendar, length = next((r for r in CLOCKS if r in self.roles), ""), None, 1.0
         column = self.roles.get("counts") or self.roles["cumulative"]
-        self.idle = rows_where([column], NOTHING.__contains__)
+        self.idle = holding([column], NOTHING)
         if (row := first(self.idle & self.keep)) is not None:
             place = f"{np.sum(self.idle & self.keep)} row(s), from {self.table.word}"
             doubt = f"{column.label} is blank in {place} {self.table.lines[row]}."
@@ -230,7 +232,7 @@ class Builder:
                 raise DataError(f"The end, {end:g}, is before the last interval's, {ends[-1]:g}.")
             ends, counts = np.append(ends, end), np.append(counts, 0)
         data = FailureCounts(ends, counts, unit=self.unit)
-        data.calendar = calendar.anchor(origin) if calendar else None
+        data.calendar = anchor(origin, length) if calendar else None
         if effort := [c for role, c in self.roles.items() if role.startswith("effort")]:
             if len(rows) != len(ends) or len(rows) + skip != len(self.keep):
                 raise DataError("Effort needs exactly one row for each interval, up to the end.")

@@ -101,7 +101,7 @@ def with_format(table: Table, options: Options) -> Table:
     numbered = numbers.values[0] == 1 and np.isin(numbers.steps, (0, 1)).all()
     told = {(role, str(place)) for role, place in options.columns.items()}
     wanted = options.kind in (None, hints[1]) and told <= {(hints[1], "2"), ("lengths", "3")}
-    if not (fits and numbered and wanted and np.isin(columns[-1].values, range(1, 10)).all()):
+    if not (fits and numbered and wanted and np.isin(columns[-1].values, range(10)).all()):
         return table
     table.notes.append("The layout is CASRE's, in which the last column is a severity.")
     # One row for each of a run of equal intervals is timed by its number, as in any other file.
@@ -158,7 +158,7 @@ def without_sums(table: Table) -> Table:
 def filled(table: Table, column: Column) -> int:
     """The rows before a blank tail: a shorter release's, or that of weeks still to come."""
     cells = column.cells
-    blank = len(list(takewhile(lambda cell: cell.casefold() in BLANKS, reversed(cells))))
+    blank = len(list(takewhile(lambda cell: cell.casefold() in {*BLANKS, "#n/a"}, reversed(cells))))
     if not 0 < blank < len(cells) - 1 or len(table.columns) == 1:
         return len(cells)
     table.notes.append(f"Left out the last {blank} row(s), until {column.label} is filled in.")
@@ -173,7 +173,7 @@ def check_one_series(table: Table, options: Options) -> None:
         return
     timed = any(c.is_dated or (c.role == "clock" and c.advances) for c in table.columns)
     chosen = [column for one in options.conditions for column in table.find(one.column)]
-    for column in table.columns[:40]:
+    for column in (c for c in table.columns[:40] if [c] not in map(table.find, options.effort)):
         named = column.hint in _RUNNING
         if not (named or (column.hint in (None, "tally") and not timed)) or column.ordinal is None:
             continue

@@ -47,9 +47,8 @@ class Column:
 
     @property
     def label(self) -> str:
-        if self.twin_name:
-            return f"column {self.position} ({quote(self.name)})"
-        return f"column {quote(self.name) if self.name else self.position}"
+        name = quote(self.name) if self.name else self.position
+        return f"column {self.position} ({name})" if self.twin_name else f"column {name}"
 
     def _mostly(self, test: Callable[[str], object]) -> bool:
         sample = [cell for cell in self.top if cell != NO_VALUE]
@@ -102,9 +101,10 @@ class Column:
 
     @cached_property
     def codes(self) -> Array:
-        """The same number for the same value, however it is spelled, counted from 0."""
-        texts = pd.Series(self.text.casefold().split(JOINT))
-        return pd.factorize(self.values if self.is_numeric else texts, use_na_sentinel=False)[0]
+        """The same number for the same value, from 0. 40.0 is 40, but build 2.10 is not 2.1."""
+        texts = pd.Series(self.text.casefold().split(JOINT), dtype=object)
+        values = texts.where(self.values % 1 > 0, self.values) if self.is_numeric else texts
+        return pd.factorize(values, use_na_sentinel=False)[0]
 
     @cached_property
     def steps(self) -> Array:

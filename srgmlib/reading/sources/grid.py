@@ -1,6 +1,7 @@
 """The rows of a source, as text, and the limits on their size."""
 
 import datetime
+import re
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -43,10 +44,18 @@ class Grid:
 
     def fill(self, numbered: Iterable[tuple[int, list[str]]]) -> "Grid":
         for line, row in progress(numbered, "Reading"):
+            if self.separator and "\n" in (text := self.separator.join(row)):
+                self._watch_quotes(line, text, len(row))
             if any(row := [tidy(cell) for cell in row]):
                 self.rows.append(JOINT.join(row))
                 self.lines.append(line)
         return self
+
+    def _watch_quotes(self, line: int, text: str, width: int) -> None:
+        own, rest = (re.sub(r"\d+", "0", one).split(self.separator) for one in text.split("\n")[:2])
+        if len(rest) >= width and any("0" in a == b for a, b in zip(own, rest, strict=False)):
+            doubt = f"line {line} opens a quotation mark that takes in the next"
+            self.notes.append(f"Check: {doubt}, which looks like a row and was not counted.")
 
     def row(self, i: int) -> list[str]:
         return self.rows[i].split(JOINT)

@@ -17,10 +17,9 @@ from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 #: What `read_failures` takes in place of a path.
 IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)
 _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
-_TOTAL = re.compile(r"total(?: count| size| matches| results)?|(?:issue |odata )?count|size")
-_MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results")
-_PAGING = ("pageInfo", "meta", "paging", "pagination", "links")
-_START = re.compile(r"\S")
+_TOTAL = re.compile(r"total(?: result)?(?: count| size| matches|s)?|(?:issue |odata )?count|size")
+_MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results|after|is last")
+_PAGING = ("pageInfo", "meta", "paging", "pagination", "links", "cursor")
 
 
 def from_frame(values: Any) -> Grid:
@@ -41,8 +40,8 @@ def from_frame(values: Any) -> Grid:
 
 def _documents(text: str) -> Iterator[Any]:
     """A download in pages holds several documents, one after another."""
-    decoder, at = json.JSONDecoder(), 0
-    while found := _START.search(text, at):
+    decoder, start, at = json.JSONDecoder(), re.compile(r"\S"), 0
+    while found := start.search(text, at):
         document, at = decoder.raw_decode(text, found.start())
         yield document
 
@@ -59,16 +58,17 @@ def _is_page(value: Any) -> bool:
 
 
 def _declared(wrappers: list[dict], size: int) -> float | None:
-    """How many records the pages say that there are, or inf if the last says only "more"."""
-    total, more = None, False
+    """How many records the pages say that there are, or inf if they say only "more"."""
+    totals, signs, earlier = list[int](), list[bool](), False
     for wrapper in wrappers:
         parts = [wrapper, *(wrapper[k] for k in _PAGING if isinstance(wrapper.get(k), dict))]
-        said = [(words(key), value) for part in parts for key, value in part.items()]
-        more = wrapper.get("isLast") is False or any(v for k, v in said if _MORE.fullmatch(k))
-        for key, value in said:
-            if _TOTAL.fullmatch(key) and re.fullmatch(r"[0-9]{1,12}", str(value)):
-                total = max(total or 0, int(value))
-    return np.inf if more and (total or 0) <= size else total
+        said = {words(key): value for part in parts for key, value in part.items()}
+        earlier = earlier or (wrapper is wrappers[0] and said.get("has previous page") is True)
+        signs = [bool(v) != (key == "is last") for key, v in said.items() if _MORE.fullmatch(key)]
+        counts = (str(value) for key, value in said.items() if _TOTAL.fullmatch(key))
+        totals += [int(count) for count in counts if re.fullmatch(r"[0-9]{1,12}", count)]
+    total = max(totals, default=size if signs else None)
+    return np.inf if (earlier or any(signs)) and (total or 0) <= size else total
 
 
 def _records(value: Any, wrappers: list[dict]) -> list[Any]:
@@ -125,7 +125,9 @@ def from_json(text: str, name: str) -> Grid:
     except RecursionError:
         raise DataError("The JSON is nested too deeply to be a list of failures.") from None
     if not records:
-        raise DataError("The JSON holds no list of records.")
+        raise DataError("The JSON holds no records.")
+    if "message" not in records[0] and (said := records[-1].get("message")):
+        raise DataError(f"Record {len(records)} is a message from the tracker, {quote(said)}.")
     names = list(dict.fromkeys(key for record in records for key in record))
     check_size(len(names) * len(records), MOST_CELLS, "cells")
     rows = ([record.get(key, "") for key in names] for record in records)

@@ -13,10 +13,8 @@ from srgmlib.reading.options import Options, option, quote
 
 _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")  # known by a byte-order mark
 # What spreadsheets save in, around the world. A wider choice makes short files' guesses worse.
-_LEGACY = (
-    *("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r"),
-    *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp1258", "cp874", "latin_1"),
-)
+_CODE_PAGES = """cp1252 cp1250 cp1251 cp932 gb18030 cp949 cp950 euc_jp koi8_r cp1253 cp1254 cp1255
+cp1256 cp1257 cp1258 cp874 latin_1"""
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 
@@ -34,11 +32,11 @@ def _encodings(raw: bytes, options: Options) -> Iterator[str]:
     from charset_normalizer import from_bytes  # slow to load, and seldom needed
 
     sample = b"\n".join(line for line in raw[:1_000_000].splitlines() if not line.isascii())
-    guesses = from_bytes(sample, cp_isolation=list(_LEGACY))
+    guesses = from_bytes(sample, cp_isolation=(legacy := _CODE_PAGES.split()))
     ranked = [name for guess in guesses for name in guess.could_be_from_charset]
     # Where the text is mostly plain letters, the commonest encoding is a better bet than a guess.
     western = not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9c\x9d\x9f\xb3\xb9]", sample)
-    names = ["cp1252", *ranked, *_LEGACY] if western else [*ranked, *_LEGACY]
+    names = ["cp1252", *ranked, *legacy] if western else [*ranked, *legacy]
     typed = [text for text in options.typed_names() if not text.isascii()]
     yield from (name for name in names for text in typed if text in sample.decode(name, "replace"))
 
