@@ -24,9 +24,9 @@ from srgmlib.reading.advice import advise
 from srgmlib.reading.calendar import Calendar, Reports
 from srgmlib.reading.cautions import add_cautions
 from srgmlib.reading.cells import JOINT
-from srgmlib.reading.clocks import CLOCKS, complete
+from srgmlib.reading.clocks import complete
 from srgmlib.reading.layout import find_table
-from srgmlib.reading.options import Notes, Options, Question, quote
+from srgmlib.reading.options import CLOCKS, Notes, Options, Question, quote
 from srgmlib.reading.roles import TWIN, Roles, add_doubts, choose_data
 from srgmlib.reading.selection import Selection, select
 from srgmlib.reading.series import Builder, describe
@@ -71,7 +71,8 @@ def _build(table: Table, places: Array, roles: Roles, rows: Selection, options: 
         keep, opens = rows.keep[places], int(rows.release[places].argmax())
         builder = Builder(table, roles, keep, opens, options)
         data = builder.times() if timed else builder.counts()
-        add_doubts(table, roles, options)
+        add_doubts(table, roles)
+        shapes.check_labels(table.take(np.flatnonzero(keep)))
         if not keep.all():
             table.notes.append("The rows that were left out still count as time under test.")
     used = [*roles.values(), *(c for one in options.conditions for c in table.find(one.column))]

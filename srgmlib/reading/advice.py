@@ -8,15 +8,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from srgmlib.failures import DataError, Failures
-from srgmlib.reading.options import Notes, Options, Question, option
+from srgmlib.reading.options import Doubt, Notes, Options, Question, option
 
 Reader = Callable[[Options], tuple[Failures, Notes, object]]
 _MOST = 8  # offers tried for one question
 _LATER = "a further choice that can give "
-
-
-class Doubt(str):
-    """A note that speaks against its own reading. A user may choose that, but is not offered it."""
 
 
 def _outcome(read: Reader, options: Options, depth: int = 2) -> str:

@@ -12,10 +12,8 @@ from srgmlib.reading.options import quote
 from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, holding, items
 from srgmlib.reading.table import Column, Table
 
-_BUG = re.compile(
-    r"bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
-)
-_FAILURE = re.compile(rf"{_BUG.pattern}|fault|fail|fatal|error|crash|incident|regression|problem")
+_BUG = "bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
+_FAILURE = re.compile(rf"{_BUG}|fault|fail|fatal|error|crash|incident|regression|problem")
 _OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
 _PREFIX = r"(?:\W*|\w-|\w+[:/]+ ?)"
 _NO_BUG = re.compile(
@@ -24,7 +22,7 @@ _NO_BUG = re.compile(
     r"suggestion|(?:sub-?)?task|question|documentation|invalid|not ?a ?bug|works as designed)"
 )
 _DUPLICATE = re.compile(rf"{_PREFIX}(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
-_LISTS = re.compile(r"labels?|tags|keywords")
+_ORIGINS = re.compile(r"cause|phase|origin|source|module|component|test type")  # where, not what
 _CAPS = {1000: "Jira", 500: "Bugzilla", 10_000: "many trackers", 5000: "some trackers"}
 _PAGES = {20: "GitLab", 30: "GitHub", 50: "Jira", 100: "GitHub and GitLab"}
 
@@ -55,15 +53,15 @@ def _bursts(reports: Reports) -> None:
 def _unwanted(table: Table, columns: list[Column], keep: Array) -> None:
     """A column of any name sorts the rows if it has few values, and they are a tracker's words."""
     name, top = columns[0].name or columns[0].position, columns[0].top
-    is_list = _LISTS.fullmatch(words(columns[0].name))
+    is_list = re.fullmatch(r"labels?|tags|keywords", words(columns[0].name))
     if not is_list and len(set(top)) > max(12, len(top) / 5):
         return
     seen = {item for cell in commonest(columns, 1000) for item in items(cell) if item}
     others = set(filter(_NO_BUG.fullmatch, seen))
-    sorts = any(map(_BUG.fullmatch, seen)) or all(seen & outcome for outcome in _OUTCOMES)
+    sorts = any(re.fullmatch(_BUG, item) for item in seen) or all(seen & o for o in _OUTCOMES)
     if sorts and not is_list and "," not in columns[0].text:
         others = {item for item in seen if not _FAILURE.search(item)}
-    elif others == {"documentation"} and not is_list:  # more likely a component than a type
+    elif _ORIGINS.search(words(columns[0].name)) or (others == {"documentation"} and not is_list):
         others = set()
     elif re.fullmatch(r"pull request|pr", words(columns[0].name)):  # it is one, or it has one
         others = seen & {"true", "yes"}
@@ -77,16 +75,18 @@ def _unwanted(table: Table, columns: list[Column], keep: Array) -> None:
 def add_cautions(reports: Reports) -> None:
     """To the notes of the reports' table."""
     table, keep = reports.table, reports.keep
+    chosen = [table.find(one.column)[0] for one in reports.passes if one and one.wanted]
     _cut_short(table)
     _bursts(reports)
-    for column in table.columns:
-        columns, name = [c for c in table.columns if c.name == column.name], words(column.name)
+    for heading in dict.fromkeys(c.name for c in table.columns):
+        columns = [c for c in table.columns if c.name == heading]
+        column, name = columns[0], words(heading)
         if re.fullmatch(r"(?:issue |bug )?(?:key|id|iid)|number", name):
             codes = column.codes[keep & ~holding([column], {""})]
             if repeats := len(codes) - len(np.unique(codes)):
                 table.check(f"{repeats} row(s) repeat an earlier value of {column.label}.")
-        elif column is columns[0] and not (RELEASES.fullmatch(name) or PRODUCTS.fullmatch(name)):
+        elif not (RELEASES.fullmatch(name) or PRODUCTS.fullmatch(name)):
             _unwanted(table, columns, keep)
-        elif column is columns[0] and len(found := commonest(columns, 5, keep)) > 1:
+        elif column not in chosen and len(found := commonest(columns, 5, keep)) > 1:
             doubt = f"{column.label} names more than one: {', '.join(map(quote, found))}."
             table.check(doubt, [("where", f"{column.name}={found[0]}")], "To model one, use")

@@ -16,7 +16,6 @@ BLANKS = NOTHING | {"na", "n/a", "n.a.", "<na>", "nan", "null", "none", "?", "."
 MISSING = BLANKS | {NO_VALUE, "#n/a", "#value!", "#ref!", "#div/0!", "inf"}
 
 _CENSORED = re.compile(r"[(\[>] ?(\d[^)\]]*)[)\]]?|(\d.*?) ?[+*]")
-_EXPONENT = r"(?:[eE][-+]?\d+)?"
 _SPACES = " \u00a0\u202f\u2009'’"  # which may group the digits under either decimal mark
 
 
@@ -24,7 +23,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?:(?:{thousands}|[{_SPACES}])\d{{3}})+"
     lakhs = rf"[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
     whole = rf"\d+|{grouped}|{lakhs}"
-    return re.compile(rf"[-+−]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+){_EXPONENT}")
+    return re.compile(rf"[-+−]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][-+]?\d+)?")
 
 
 _MARKS = [(".", ","), (",", ".")]  # for decimals, and for thousands
@@ -45,8 +44,7 @@ def tidy(cell: str) -> str:
 
 def signed(cell: str) -> str:
     """A last time that ends in no failure, such as 40+, (40) or >40, as the negative -40."""
-    found = _CENSORED.fullmatch(cell)
-    return f"-{found[1] or found[2]}" if found else cell
+    return f"-{found[1] or found[2]}" if (found := _CENSORED.fullmatch(cell)) else cell
 
 
 def is_number(text: str) -> bool:

@@ -3,11 +3,9 @@
 import numpy as np
 
 from srgmlib.reading.headers import unit_of, words
-from srgmlib.reading.options import BY_ROWS, Options, Question, quote
+from srgmlib.reading.options import BY_ROWS, CLOCKS, Options, Question
 from srgmlib.reading.roles import TWIN, Roles, are_twins
 from srgmlib.reading.table import Column, Table, listed
-
-CLOCKS = ("ends", "starts", "lengths", "days")
 
 
 def _twin(kind: str, column: Column, free: list[Column]) -> Roles:
@@ -85,13 +83,8 @@ def _clock(table: Table, free: list[Column], counts: Column) -> Roles:
             return taken
         if words(chosen.name) in ("t", "time"):
             rivals = clocks
-    elif labels := [c for c in free if c.hint == "clock" and c.ordinal is not None]:  # Sprint 3
-        steps = np.diff(places := np.asarray(labels[0].ordinal))
-        follows = (steps <= 1) | np.isin(steps, range(28, 32)) | (places[1:] % 1000 == 1)
-        if not follows.all():
-            before, after = map(quote, labels[0].cells[follows.argmin() :][:2])
-            table.check(f"rows seem to be missing from {before} to {after}, and so is their time.")
-        return {}
+    elif any(c.hint == "clock" and c.ordinal is not None for c in free):
+        return {}  # labels such as Sprint 3
     else:
         steady = (c for c in rivals if c.advances and np.mean(c.steps > 0) > 0.7)
         alone = sum(not c.is_constant and (c.values > 0).all() for c in unknown) < 2

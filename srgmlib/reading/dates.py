@@ -36,8 +36,9 @@ ZONE = re.compile(
     r"AUG|SEP|OCT|NOV|DEC)([A-Z]{3,5}|[ECMP]T|[A-Z]\w+/[\w/]+|(?:[A-Z][a-z]*\.? )+Time)\b"
 )
 _DIGITS = re.compile(r"\d+")
-_NO_DATE = re.compile(  # one number, a row of them, or a month and its count
-    r"(?!\d{8}$)\D*\d+\D*|[\d\s]*,[\d,\s]*|(?:\d{1,3}\s+)+\d{1,3}|[^:]*(?:\d,|\d{4}\S*, )\d{1,3}"
+_NO_DATE = re.compile(  # one number, a row of them, a month and its count, or a range of days
+    r"(?!\d{8}$)\D*\d+\D*|[\d\s]*,[\d,\s]*|(?:\d{1,3}\s+)+\d{1,3}|[^:]*(?:\d,|\d{4}\S*, )\d{1,3}|"
+    r"[^:–-]*\d[^:–-]* [–-] [^:–-]*\d[^:–-]*"
 )
 
 
@@ -116,8 +117,7 @@ def is_date(cell: str) -> bool:
 def _orders(cells: list[str]) -> tuple[str, ...]:
     """The orders in which a column's cells might be written."""
     days = (_split(cell)[0] for cell in cells if not _ISO.fullmatch(cell))
-    first = next((day for day in days if not re.match(r"\D*\d{4}", day) and is_date(day)), None)
-    if first is None:
+    if not (first := next((d for d in days if not re.match(r"\D*\d{4}", d) and is_date(d)), "")):
         return DATE_ORDERS[:1]
     orders = DATE_ORDERS if len(_DIGITS.findall(first)) > 2 else ("dmy", "ymd")
     return orders[:-1] if re.search(r"\d{4}", first) else orders

@@ -56,7 +56,7 @@ _ROLES = {
     r"(?:count of|anzahl von|nombre de) (?:key|(?:issue |bug )?(?:key|id)|summary|title|created)",
     "clock": (
         rf"t|(?:{_TOTAL} |elapsed )?{_TIME}(?: elapsed| since start)?|elapsed|"
-        rf"(?:{_UNIT}|(?:time )?interval|period|sprint)(?: no| nr| number| #)?|"
+        rf"(?:{_UNIT}|(?:time )?interval|period|sprint|row labels)(?: no| nr| number| #)?|"
         rf"{_TOTAL} {_UNIT} (?:run|tested|used)"
     ),
     # The rest match a part of the name. They say only what a column is not, or might be.
@@ -65,8 +65,6 @@ _ROLES = {
     r".* versions?(?: s)?",
     "mention": rf"(?!.*\b(?:{_NOT_FOUND})\b).*\b{_EVENT}e?s\b.*",
 }
-_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
-_BRACKETS = re.compile(r"[(（\[][^)）\]]*[)）\]]")
 
 
 def words(name: str) -> str:
@@ -78,14 +76,14 @@ def words(name: str) -> str:
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
     """One of the keys of `_ROLES`. A "tally", "clock" or "day" needs its values to settle it."""
-    bare = words(_BRACKETS.sub(" ", name[:100]))
+    bare = words(re.sub(r"[(（\[][^)）\]]*[)）\]]", " ", name[:100]))
     no_unit = re.sub(rf" (?:in )?(?:{_UNIT}|h|s|d)$", "", bare)
     texts = (words(name), bare, no_unit, bare.removeprefix("# "))
-    if _PATTERNS["late"].fullmatch(texts[0]) and "since" not in bare:
+    if re.fullmatch(_ROLES["late"], texts[0]) and "since" not in bare:
         return "late"
-    exact, loose = list(_PATTERNS)[:-3], list(_PATTERNS)[-2:]
+    exact, loose = list(_ROLES)[:-3], list(_ROLES)[-2:]
     tries = [(role, text) for roles in (exact, loose) for text in texts for role in roles]
-    return next((role for role, text in tries if _PATTERNS[role].fullmatch(text)), None)
+    return next((role for role, text in tries if re.fullmatch(_ROLES[role], text)), None)
 
 
 def is_known(name: str) -> bool:

@@ -17,11 +17,11 @@ from srgmlib.reading.table import TOP, Column, Table
 
 Row = list[str]
 _SUMMARY = re.compile(
-    r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|count|all)"
+    r"(?:grand )?(?:totals?|sum|summe|gesamt|average|avg|mean|median|min|max|count|all|mt[bt]f)"
     r"(?: (?:\d+|of|rows|records|failures|defects|faults|bugs|issues|time))*"
 )
 _RULE = re.compile(r"[-=_+|:*` ]*")
-_SHOWN = re.compile(r"(?i)\b(?:displaying|showing) [^.]{1,30}? of (\d[\d,]*)")
+_SHOWN = re.compile(r"(?:displaying|showing) [^.]{1,30}? of (\d[\d,]*)|truncated|omitted")
 _LEGEND = re.compile(r"(?i)(?:\bcol(?:umn|\.)? ?|^(?=\d[.)] \D+$))(\d+) ?[:=.)-] ?(.+)")
 
 
@@ -167,8 +167,8 @@ def _body(grid: Grid, first: int, names: Row, usual: frozenset[int], keep_all: b
     for where, part in zip(("above", "within", "below"), places, strict=True):
         if skipped := [grid.row(i) for i in part if rows[i] != heading]:
             start = quote(" ".join(skipped[0]).strip())
-            if shown := _SHOWN.search(" ".join(map("".join, skipped))):
-                grid.declared = int(shown[1].replace(",", ""))
+            if shown := _SHOWN.search(" ".join(map("".join, skipped)).casefold()):
+                grid.declared = int(shown[1].replace(",", "")) if shown[1] else np.inf
             note = f"Skipped {len(skipped)} {grid.word}(s) {where} the table, from {start}."
             full = where == "below" and any(_value_places(row) >= usual for row in skipped)
             grid.notes.append(Question(note, [KEEP_ALL] if full else [], "To count them, use"))

@@ -12,6 +12,7 @@ from srgmlib import _checks
 from srgmlib.failures import DataError
 
 KINDS = ("times", "gaps", "counts", "cumulative", "dates")
+CLOCKS = ("ends", "starts", "lengths", "days")
 ROLES = (*KINDS, "ends", "starts", "lengths", "indicator")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 HIDDEN = ("keep", "skip", "keep-all")
@@ -29,6 +30,10 @@ class Question(DataError):
         super().__init__(why)
         self.offers, self.lead = list(offers), lead
         self.is_open = bool(self.offers) and lead == "Choose"  # ambiguous, and not at fault
+
+
+class Doubt(str):
+    """A note that speaks against its own reading. A user may choose that, but is not offered it."""
 
 
 Notes = list[str | Question]

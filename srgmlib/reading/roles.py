@@ -11,9 +11,8 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
-from srgmlib.reading.advice import Doubt
 from srgmlib.reading.headers import unit_of, words
-from srgmlib.reading.options import KINDS, Options, Question, option, quote
+from srgmlib.reading.options import KINDS, Doubt, Options, Question, option, quote
 from srgmlib.reading.table import Column, Table, listed
 
 #: Keys are the roles that a user can name, with "number" for failure numbers, "days" for the dates
@@ -257,12 +256,12 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
     return roles | {kind: columns[0]}, [c for c in free if c.text != columns[0].text]
 
 
-def add_doubts(table: Table, roles: Roles, options: Options) -> None:
+def add_doubts(table: Table, roles: Roles) -> None:
     """A column that is added up must not hold a total, nor look like a running one or a code."""
     for role in [role for role in roles if role in ("counts", "gaps", "lengths")]:
         column, steps = roles[role], roles[role].steps
         parts = column.values[column.values > 0]
-        if options.hidden != "keep-all" and (2 * parts == parts.cumsum())[5:].any():
+        if len(table.columns) > 1 and (2 * parts == parts.cumsum())[5:].any():
             table.notes.append(Doubt(f"Check: {column.label} holds the sum of its earlier rows."))
         if TWIN.get(role) in roles or "indicator" in roles or column.hint == role != "counts":
             continue

@@ -16,6 +16,7 @@ from srgmlib.reading.table import Column, Table
 
 #: The names, as `words` gives them, of columns that say in which release a failure was found.
 RELEASES = re.compile(r"(?:affects? |affected |found in )?(?:versions?|release|milestone)(?: s)?")
+_CHOSEN_RELEASE = re.compile(rf"(?:fix |target |product )?{RELEASES.pattern}|build|found in.*")
 #: The same for products. Two can each have a release 1.0, which began at different times.
 PRODUCTS = re.compile(r"(?:team )?(?:proje[ck]?t|produ[cik]t|system|repo|repository)(?: key| id)?")
 _GRADES = re.compile(r"\b(?:severity|priority|type|kind|labels?|resolution|status|state)$")
@@ -119,8 +120,8 @@ def select(table: Table, hidden: set[int], options: Options) -> Selection:
     release, dated = np.ones_like(keep), any(c.role in ("dates", "day") for c in table.columns)
     for one in options.conditions:
         column, rows = table.find(one.column)[0], passes[one]
-        name = re.sub("^(?:fix|target|product) (?=[vrm])", "", words(column.name))
-        if RELEASES.fullmatch(name) or (dated and PRODUCTS.fullmatch(name)):
+        name = words(column.name)
+        if _CHOSEN_RELEASE.fullmatch(name) or (dated and PRODUCTS.fullmatch(name)):
             release &= rows
         in_blocks = (np.diff(column.codes) >= 0).all() and _lie_together(rows)
         if in_blocks and not _GRADES.search(name):

@@ -10,12 +10,10 @@ import pandas as pd
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts, FailureTimes, anchor
 from srgmlib.reading import dates
-from srgmlib.reading.advice import Doubt
 from srgmlib.reading.calendar import Calendar
 from srgmlib.reading.cells import NOTHING, evenly_spaced, resolution
-from srgmlib.reading.clocks import CLOCKS
 from srgmlib.reading.headers import unit_of
-from srgmlib.reading.options import Options, option, quote
+from srgmlib.reading.options import CLOCKS, Doubt, Options, option, quote
 from srgmlib.reading.roles import Roles
 from srgmlib.reading.selection import holding
 from srgmlib.reading.table import Table, first

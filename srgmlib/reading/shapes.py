@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise, takewhile, zip_longest
+from itertools import compress, pairwise, takewhile, zip_longest
 
 import numpy as np
 
 from srgmlib.reading import headers
 from srgmlib.reading.cells import BLANKS, JOINT, evenly_spaced, to_numbers
-from srgmlib.reading.options import BY_ROWS, KEEP_ALL, Options, Question
+from srgmlib.reading.options import BY_ROWS, KEEP_ALL, Options, Question, quote
 from srgmlib.reading.selection import commonest
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sources.separators import is_value
@@ -165,6 +165,21 @@ def filled(table: Table, column: Column) -> int:
     return len(cells) - blank
 
 
+def check_labels(table: Table) -> None:
+    """Labels such as "Jan" or "Failure 3" show a row that is odd, or one that is missing."""
+    column = next((c for c in table.columns if c.hint == "clock"), table.columns[0])
+    if column.is_numeric or (places := column.ordinal) is None:
+        return
+    steps, cells = np.diff(places), column.cells
+    follows = (steps <= 1) | np.isin(steps, range(28, 32)) | (places[1:] % 1000 == 1)
+    if odd := ",".join(dict.fromkeys(compress(cells, np.isnan(places)))):
+        doubt = f"{quote(odd)} in {column.label} may be a total or a remark, and was counted."
+        table.check(doubt, [("where", f"{column.key}!={odd}")])
+    elif column.hint == "clock" and len(steps) / 2 < follows.sum() < len(steps):
+        before, after = map(quote, cells[follows.argmin() :][:2])
+        table.check(f"rows seem to be missing from {before} to {after}, and so is their time.")
+
+
 def check_one_series(table: Table, options: Options) -> None:
     """Refuse a table in which the time, the numbering or a total starts again."""
     given = [options.columns.get(role) for role in ("ends", "starts", "times", "dates")]
@@ -178,7 +193,7 @@ def check_one_series(table: Table, options: Options) -> None:
         if not (named or (column.hint in (None, "tally") and not timed)) or column.ordinal is None:
             continue
         steps = np.diff(column.ordinal)
-        falls = steps < 0
+        falls = (steps < 0) & ~(np.isin(steps, (-51, -52)) & (column.ordinal[0] > 1))  # a new year
         if not 0 < 3 * falls.sum() < len(table.lines) or np.isnan(steps).any():
             continue
         groups = [c for c in table.columns[:40] if np.array_equal(np.diff(c.codes) != 0, falls)]

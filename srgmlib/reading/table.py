@@ -58,8 +58,8 @@ class Column:
     def role(self) -> str | None:
         """The hint, as far as the values bear it out."""
         if self.is_dated:
-            kept = ("dates", "day", "ends", "starts", "late")
-            return self.hint if self.hint in kept else "day" if self.hint == "clock" else None
+            hint = "day" if self.hint in ("clock", "tally") else self.hint
+            return hint if hint in ("dates", "day", "ends", "starts", "late") else None
         instead = {"dates": "mention", "day": "clock", "late": "code"}
         return instead.get(self.hint or "", self.hint) if self.is_numeric else "code"
 
@@ -123,18 +123,19 @@ class Column:
 
     @cached_property
     def ordinal(self) -> Array | None:
-        """Where each row stands, by its number or by a label such as "Week 3" or "2025-W10"."""
-        if self.is_numeric:
-            return self.values
-        named = self.hint == "clock" and not self.is_dated
-        if named and all(dates.is_date(f"1 {cell}") for cell in self.top):  # such as Aug 2025
-            return next(dates.readings([f"1 {cell}" for cell in self.cells]))[1]
-        forms = {re.sub(r"\d+", "0", cell) for cell in self.top}
-        if self.is_dated or len(forms) != 1 or self.hint == "code" or "0" not in min(forms):
+        """Where each row stands, by its number or a label such as "Week 3". NaN for an odd one."""
+        if self.is_numeric or self.is_dated or self.hint == "code":
+            return self.values if self.is_numeric else None
+        firsts = [f"1 {c}" if re.search(r"\d", c) else f"1 {c} 1901" for c in self.cells]
+        if self.hint == "clock" and np.mean(list(map(dates.is_date, firsts[:TOP]))) > 0.5:
+            days = next(dates.readings(firsts))[1]
+            days[days < 0] = np.unwrap(days[days < 0], period=365)  # months with no year
+            return days
+        forms = pd.Series(self.cells).str.replace(r"\d+", "0", regex=True)
+        if "0" not in (usual := forms.mode()[0]) or (forms == usual).mean() <= 0.6:
             return None
-        found = (re.findall(r"\d{1,9}", cell)[:2] or ["nan"] for cell in self.cells)
-        parts = (sorted(map(float, numbers)) for numbers in found)
-        return np.array([p[0] if len(p) < 2 else 1e3 * p[1] + p[0] for p in parts])
+        parts = (sorted(map(float, re.findall(r"\d{1,9}", cell)[:2])) or [0] for cell in self.cells)
+        return np.where(forms == usual, [p[0] + 1e3 * sum(p[1:]) for p in parts], np.nan)
 
     @property
     def rises(self) -> bool:

@@ -17,9 +17,9 @@ project, and the first 78 of each release that then has 26 weeks and 15 bugs. Ev
 it and had five bugs, as they stood on the day of the cut. In series.csv a release's name begins
 with its project's, and "how derived" ends in "weeks from" and its first day.
 
-Tracking was developed with series.csv and every second project in view. The other projects are "held
-back". With --develop they are left out, and nothing is written. The rule that passes over a silent
-earlier release was chosen on all the projects, and without series.csv.
+Tracking was developed with series.csv and every second project in view. The other projects are
+"held back". With --develop they are left out, and nothing is written. The rule that passes over a
+silent earlier release was chosen on all the projects, and without series.csv.
 """
 
 import sys

@@ -54,8 +54,8 @@ class Grid:
     def _watch_quotes(self, line: int, text: str, width: int) -> None:
         own, rest = (re.sub(r"\d+", "0", one).split(self.separator) for one in text.split("\n")[:2])
         if len(rest) >= width and any("0" in a == b for a, b in zip(own, rest, strict=False)):
-            doubt = f"line {line} opens a quotation mark that takes in the next"
-            self.notes.append(f"Check: {doubt}, which looks like a row and was not counted.")
+            doubt = f"line {line} opens a quotation mark that takes in what follows"
+            self.notes.append(f"Check: {doubt}. If those are rows, remove it to count them.")
 
     def row(self, i: int) -> list[str]:
         return self.rows[i].split(JOINT)

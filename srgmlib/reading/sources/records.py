@@ -14,8 +14,7 @@ from srgmlib.reading.headers import role_of, words
 from srgmlib.reading.options import quote
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 
-#: What `read_failures` takes in place of a path.
-IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)
+IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)  # in place of a path
 _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
 _TOTAL = re.compile(r"total(?: result)?(?: count| size| matches|s)?|(?:issue |odata )?count|size")
 _MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results|after|is last")

@@ -15,18 +15,16 @@ _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")  # known by a byte-
 # What spreadsheets save in, around the world. A wider choice makes short files' guesses worse.
 _CODE_PAGES = """cp1252 cp1250 cp1251 cp932 gb18030 cp949 cp950 euc_jp koi8_r cp1253 cp1254 cp1255
 cp1256 cp1257 cp1258 cp874 latin_1"""
-_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 
 def _encodings(raw: bytes, options: Options) -> Iterator[str]:
     """The likeliest first."""
     marked = [name[:6] for name in _WIDE if raw.startswith("\ufeff".encode(name))]
     even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) / 4:
+        marked.append("utf-16-le" if odd > even else "utf-16-be")
     if options.encoding or marked:
         yield options.encoding or marked[0]
-        return
-    if max(even, odd) > len(raw[:400]) / 4:
-        yield "utf-16-le" if odd > even else "utf-16-be"
         return
     yield "utf-8"
     from charset_normalizer import from_bytes  # slow to load, and seldom needed
@@ -92,7 +90,7 @@ class Text:
             except LookupError:
                 raise DataError(f"There is no text encoding called {name!r}.") from None
             top = text.top[:20_000].rstrip("\0")
-            if len(_CONTROL.findall(top)) <= max(1, len(top) / 50):
+            if len(re.findall(r"[\0-\x08\x0e-\x19]", top)) <= max(1, len(top) / 50):
                 return text
         cause = f"The file is not {next(_encodings(raw, options))} text, nor a workbook."
         raise DataError(f"{cause} Save it as CSV, or use {option('encoding', 'NAME')}.")
