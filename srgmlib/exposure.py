@@ -51,7 +51,8 @@ def _by_effort(data: FailureCounts) -> Exposure:
             ends, counts = _on_clock(effort, data.counts)
             lateness = counts @ (ends - np.diff(ends, prepend=0.0) / 2) / ends[-1]
             spent, lengths = effort[effort > 0], (data.ends - data.starts)[effort > 0]
-            pace = max(spent.sum() / lengths.sum(), spent[-1] / lengths[-1])
+            # Weighted, so that a long spell of token effort cannot lower the rate.
+            pace = max(np.average(spent / lengths, weights=spent), spent[-1] / lengths[-1])
             clocked = FailureCounts(ends / pace, counts, unit=data.unit)
             covers = data.counts[effort > 0].sum() >= 0.9 * data.n
             found.append(

@@ -128,6 +128,27 @@ def test_choosing_rows_hides_no_blocker(run, tmp_path, version, where, verdict, 
     assert answer["verdict"] == verdict and reason in answer["reason"]
 
 
+@pytest.mark.parametrize(
+    ("affects", "due", "verdict"),
+    [
+        ("1.0", "2.0", "undecided"),
+        ("2.0-rc1", "", "undecided"),
+        ("v2.0.0 beta", "", "undecided"),
+        ("1.0", "3.0", "go"),
+        ("12.0", "2.0.1", "go"),
+    ],
+)
+def test_a_blocker_may_belong_to_the_release_by_another_name(run, tmp_path, affects, due, verdict):
+    (path := tmp_path / "log.csv").write_text(
+        "Created,Priority,Status,Affects Version/s,Fix Version/s\n2024-01-02,Major,Closed,2.0,\n"
+        f"2024-01-12,Blocker,Open,{affects},{due}\n2024-01-20,Major,Closed,2.0,2.0\n"
+    )
+    choice = "--where", "Affects Version/s=2.0", "--no-open-blocker", "--json"
+    answer = strict(run("fit", path, *choice)[1])
+    assert answer["verdict"] == verdict
+    assert ("may block: line(s) 3." in " ".join(answer["notes"])) == (verdict != "go")
+
+
 DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
 2024-01-02,Blocker,High,,Closed,2024-01-03
 2024-01-09,Minor,Low,ui,Open,
@@ -140,14 +161,19 @@ DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
     ("row", "more", "verdict", "reason"),
     [
         ("2024-01-12,Minor,Low,ui,Open,", [], "go", "Blocker)."),
-        ("2024-01-12,Minor,Blocker,ui,Open,", [], "undecided", "name 1 report that may be."),
+        ("2024-01-12,Minor,Blocker,ui,Open,", [], "undecided", "name 1 report that may block."),
         ("2024-01-12,Minor,Blocker,ui,Open,", ["--severity", "Severity"], "go", "Blocker)."),
         ("2024-01-12,Minor,Blocker,ui,Open,", ["--severity", "Priority"], "no-go", "Blocker)."),
         ("2024-01-12,Minor,Blocker,ui,Closed,2024-01-13", [], "go", "Blocker)."),
-        ("2024-01-12,Minor,Low,release-blocker,Open,", [], "undecided", "that may be."),
-        ("2024-01-12,Blocker,Low,,Failed QA,2024-01-13", [], "undecided", "that may be."),
+        ("2024-01-12,Minor,Low,release-blocker,Open,", [], "undecided", "that may block."),
+        ("2024-01-12,Blocker,Low,,Failed QA,2024-01-13", [], "undecided", "that may block."),
         ("2024-01-12,Minor,Low,,Failed QA,2024-01-13", [], "go", "needs checking."),
-        (",Blocker,Low,,Open,", ["--where", "Created!="], "undecided", "open report that may be."),
+        (
+            ",Blocker,Low,,Open,",
+            ["--where", "Created!="],
+            "undecided",
+            "open report that may block.",
+        ),
         (",,,ui,,", ["--where", "Created!="], "go", "Blocker)."),
         ("2024-01-25,Blocker,Low,,Open,", ["--end", "2024-01-23"], "go", "has 1 open blocker."),
         ("2024-01-25,Minor,Low,,Open,", ["--end", "2024-01-23"], "go", "Blocker)."),
@@ -157,6 +183,15 @@ def test_a_blocker_by_any_sign_is_not_passed_over(run, tmp_path, row, more, verd
     (path := tmp_path / "log.csv").write_text(DISPUTED.format(row))
     answer = strict(run("fit", path, *more, "--no-open-blocker", "--json", *QUICK)[1])
     assert answer["verdict"] == verdict and answer["reason"].endswith(reason)
+
+
+@pytest.mark.parametrize(("date", "passed"), [("2025-01-01", True), ("2025-03-31", False)])
+def test_a_release_date_that_has_come_still_gets_its_verdict(run, date, passed):
+    status, out, _ = run(*RELEASE, "--target-intensity", 5, "--until", date, "--gate", "--json")
+    answer = strict(out)
+    assert (status, answer["verdict"]) == (0, "go")
+    assert ("--until was not used" in " ".join(answer["notes"])) == passed
+    assert (answer["forecast"]["date"] == date) != passed
 
 
 def test_a_date_without_its_dashes_is_a_date(run):

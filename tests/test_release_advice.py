@@ -187,6 +187,21 @@ def test_other_rows_vouch_for_quiet_time_only_while_the_test_shows_life(
     )
     assert (inferred.verdict, told.verdict) == (verdict, "go")
     assert ("give end" in inferred.reason) == (verdict != "go")
+    assert ("only rows that you left out" in inferred.reason) == (verdict == "go")
+    assert "left out" not in told.reason
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("ago", "verdict"), [(100, "undecided"), (250, "undecided"), (450, "go")])
+def test_time_to_come_is_no_quiet_time(seed, ago, verdict):
+    start = pd.Timestamp.now().normalize() - pd.Timedelta(days=ago)
+    days = pd.to_timedelta(np.random.default_rng(seed).uniform(0, 100, 150), "D")
+    log = pd.DataFrame({"Created": (start + days).strftime("%Y-%m-%d")})
+    data = srgm.read_failures(log, end=(start + pd.Timedelta(days=450)).date())
+    result = srgm.analyse(data, srgm.Goals(intensity=0.02), models=TWO)
+    assert result.verdict == verdict
+    for text in result.reason, result.answer[3]:
+        assert ("The log ends in the future" in text) == (verdict != "go")
 
 
 @pytest.mark.parametrize("place", [0, 5, 10])
@@ -221,7 +236,16 @@ def test_the_answer_uses_the_effort():
     )
     assert (blind.verdict, result.verdict) == ("go", "no-go")
     assert result.headline.startswith("No reliability growth") and result.holdout["covered"]
-    assert result.future.intensity().estimate == pytest.approx(testers.mean(), rel=0.2)
+    pace = np.average(testers, weights=testers)  # one failure for each tester
+    assert result.future.intensity().estimate == pytest.approx(pace, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_weeks_of_token_effort_give_no_go_ahead(seed):
+    hours = np.array([200] * 10 + [1] * 40)
+    counts = np.random.default_rng(seed).poisson(hours / 10)
+    result = srgm.analyse(weekly(counts, hours=hours), srgm.Goals(intensity=8), models=TWO)
+    assert result.verdict != "go" and 14 < result.future.intensity().estimate < 26
 
 
 def test_more_testing_does_not_hide_growth():
@@ -289,6 +313,17 @@ def test_a_holiday_gives_no_go_ahead(seed):
     )
     assert (resting.verdict, cured.verdict) == ("undecided", "go")
     assert "holiday" not in cured.answer[3]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_silence_counts_when_the_verdict_said_that_it_would(seed):
+    counts = [*np.random.default_rng(seed).poisson(8, 70) + 1]
+    early, last, trusted = (
+        srgm.analyse(daily(counts + [0] * quiet), srgm.Goals(intensity=6), models=TWO)
+        for quiet in (20, 28, 29)
+    )
+    assert "once it is longer than 28 days" in early.reason
+    assert (last.verdict, trusted.verdict) == ("undecided", "go")
 
 
 @pytest.mark.parametrize("seed", range(6))

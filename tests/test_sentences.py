@@ -15,7 +15,7 @@ import srgmlib as srgm
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.silence import Silence
 from srgmlib.reporting import answer, words
-from tests.test_release_advice import FALLING, TWO, dated, weekly
+from tests.test_release_advice import FALLING, TWO, dated, timed, weekly
 
 INF = np.inf
 COSTS = srgm.CostModel(25, 200, 0.1, 7000, 2)
@@ -236,8 +236,8 @@ WHO = " The trend and the forecast "
 
 
 BY_EFFORT = (
-    f"{WHO}count failures against effort. A rate is what would be found at the average effort "
-    "while testing ran, or at the latest if that is more."
+    f"{WHO}count failures against effort. A rate is what would be found at the average effort, "
+    "in which busy intervals weigh more, or at the latest if that is more."
 )
 
 
@@ -288,7 +288,7 @@ def noted(*notes):
         (
             {"_silence": silence(rate=5.1)},
             " Take care: much rests on the last 2 weeks without a failure. If that was a holiday, "
-            "or reports are yet to be filed, end the log before it.",
+            "or reports are yet to be filed, cut it from the log.",
         ),
         (
             {"data": weekly([0, 0, 0, 9] * 3)},
@@ -491,6 +491,18 @@ def test_a_short_silence_alone_meets_no_goal(row, name, in_reach, out_of_reach):
         f"{unsure.reason} The file does not show that this test ran so long. If it did, give end "
         "(--end)."
     )
+
+
+def test_a_short_silence_says_what_would_make_it_count():
+    short = silence({RATE: UNKNOWN})._replace(needed=5)
+    wait = "the same. The silence will count once it is longer than 5 weeks"
+    counts, times = (
+        found({RATE: MET}, _silence=short, data=data).reason
+        for data in (weekly(FALLING), timed(FALLING))
+    )
+    assert counts.endswith(f"{wait}, or if effort (--effort) shows that testing went on.")
+    assert times.endswith(f"{wait}.")
+    assert "will count" not in found({RATE: MET}, _silence=short._replace(unwatched=True)).reason
 
 
 def test_effort_is_named_where_it_is_used():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import srgmlib as srgm
 from srgmlib.cli import effort, outputs
-from srgmlib.exports.deadlines import time_until
+from srgmlib.exports.deadlines import Passed, time_until
 from srgmlib.models.rivals import RIVALS
 from srgmlib.reading.options import DATE_ORDERS, HIDDEN, KINDS, ROLES
 from srgmlib.reporting.evidence import Section, backlog_section
@@ -169,7 +169,11 @@ def _read(options: argparse.Namespace) -> srgm.Export:
     if export.data.calendar and re.fullmatch(r"(?:19|20)\d{6}\.0", str(options.until)):
         options.until = f"{options.until:.0f}"  # a date such as 20250331, and not a time
     if isinstance(options.until, str):
-        options.until = time_until(export.data, options.until, options.date_order)
+        try:
+            options.until = time_until(export.data, options.until, options.date_order)
+        except Passed as error:  # a pipeline still needs its verdict on the day of the release
+            export.data.notes += (f"Check: --until was not used. {error}",)
+            options.until = None
     return export
 
 

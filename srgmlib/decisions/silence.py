@@ -2,7 +2,8 @@
 
 Counts cannot tell a holiday from a cure. So a silence is trusted only once it has outlasted a
 holiday, and every pause that the log itself has shown. If the end was taken from rows that the user
-left out, it is trusted only for as long as reports on the same release kept coming.
+left out, it is trusted only for as long as reports on the same release kept coming. Time that is
+still to come is never trusted.
 """
 
 import datetime
@@ -27,6 +28,8 @@ class Silence(NamedTuple):
     length: float
     before: pd.DataFrame  # the outlook as it stood when the silence began
     unwatched: bool = False  # whether nothing shows that the test lasted to the end
+    to_come: bool = False  # whether that is because the end lies in the future
+    needed: float = 0.0  # the length beyond which it would be trusted
 
 
 def _holiday(data: Failures, active: float) -> float:
@@ -54,27 +57,46 @@ def _watched_until(data: Failures) -> float:
     return float(after[breaks.argmax()] if breaks.any() else after[-1])
 
 
-def _short_since(data: Failures) -> float:
-    """When a silence began that may be a pause. The end if there is none, or effort shows work."""
-    last = last_failure(data)
-    if last >= data.end or exposure(data).effort:
-        return data.end
+def _tomorrow(data: Failures) -> float:
+    """On the log's clock. Infinite if it has no dates, or has failures later still."""
+    if not data.calendar:
+        return np.inf
+    origin, unit = data.calendar
+    time = (datetime.datetime.now() + datetime.timedelta(days=1) - origin) / unit
+    return time if last_failure(data) <= time else np.inf
+
+
+def _trusted_after(data: Failures) -> float:
+    """How long a closing silence must last. Zero if there is none, or effort shows work."""
+    if last_failure(data) >= data.end or exposure(data).effort:
+        return 0.0
     if isinstance(data, FailureCounts):
         starts, ends = data.starts[data.counts > 0], data.ends[data.counts > 0]
     else:
         starts = ends = data.times
-    return last if data.end - last <= _longest_pause(data, starts, ends) else data.end
+    return _longest_pause(data, starts, ends)
+
+
+def vouched_for(data: Failures) -> float:
+    """The length of a long closing silence, if only rows that were left out show any testing."""
+    if data._reports is None:
+        return 0.0
+    quiet = data.end - last_failure(data)
+    return quiet if quiet > _holiday(data, data.end) else 0.0
 
 
 def doubtful_silence(data: Failures, goals: Goals, level: float) -> Silence | None:
     """None if the log ends in a failure, or in a silence that can be trusted."""
-    unwatched = (watched := _watched_until(data)) < data.end * (1 - 1e-9)
-    since = _short_since(data.until(watched) if unwatched else data)
+    tomorrow = _tomorrow(data)
+    unwatched = (watched := min(_watched_until(data), tomorrow)) < data.end * (1 - 1e-9)
+    seen = data.until(watched) if unwatched else data
+    last, needed = last_failure(seen), _trusted_after(seen)
+    since = last if seen.end - last <= needed else seen.end
     if since >= data.end:
         return None
     future, goals = track(data.until(since)), replace(goals, mission=goals._mission(data))
     before = calibrated_outlook(future, future.predict(data.end, level), goals, [])
-    return Silence(data.end - since, before, unwatched)
+    return Silence(data.end - since, before, unwatched, tomorrow < data.end, needed)
 
 
 def rests_on(silence: Silence | None, goal: str) -> bool:

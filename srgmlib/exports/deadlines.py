@@ -11,6 +11,10 @@ from srgmlib.reading.options import quote
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 
+class Passed(DataError):
+    """A planned date that the log has already reached."""
+
+
 def clock(data: Failures) -> tuple[float, float]:
     """A dated log's time 0 in days since 1970, and the days in one unit of its time."""
     assert data.calendar is not None
@@ -45,7 +49,7 @@ def time_until(data: Failures, date: str | datetime.date, date_order: str | None
     origin, length = clock(data)
     last = origin + data.end * length
     if moment < last + 1e-8:
-        raise DataError(
+        raise Passed(
             f"{quote(text)} is not after the end of observation, {dates.show(last)}. Give a later "
             "date."
         )

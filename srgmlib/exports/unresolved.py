@@ -19,6 +19,7 @@ from srgmlib.reading.options import option, quote
 from srgmlib.reading.table import Column
 
 _STANDING = re.compile(r"severity|priority|status|state|resolution|resolved|closed")
+_RELEASE = re.compile(r"version|release|milestone|build|found in")
 _LONG = 90  # days
 _MANY = 10  # reports, which are unlikely to be all open by chance
 
@@ -86,14 +87,32 @@ def _by_other_columns(graded: list[Severities], cleared: Array, notes: list[str]
     return found
 
 
+def _mentions(rows: Rows, releases: tuple[str, ...]) -> Array:
+    """The rows that are due in one of these releases, or were found in a candidate for it."""
+    names = "|".join(re.escape(name.strip()) for name in releases if name.strip())
+    pattern = re.compile(rf"(?<![\d.])(?:{names or '(?!)'})(?:\.0)*(?!\.?\d)", re.IGNORECASE)
+    columns = (c for c in rows.reports.table.columns if _RELEASE.search(words(c.name)))
+    return np.any([[bool(pattern.search(cell)) for cell in c.cells] for c in columns], axis=0)
+
+
 def _elsewhere(rows: Rows, graded: Column | None) -> Array:
     """The rows that `where` places outside the release. A status, a grade or a blank does not."""
     found = np.zeros(len(rows.days), bool)
     for one in rows.options.conditions:
         column = rows.reports.table.find(one.column)[0]
         if column is not graded and not _STANDING.search(words(column.name)):
-            found |= ~rows.reports.passes[one] & np.array([bool(cell) for cell in column.cells])
+            outside = ~rows.reports.passes[one] & np.array([bool(cell) for cell in column.cells])
+            if one.wanted and _RELEASE.search(words(column.name)):
+                outside &= ~_mentions(rows, one.values)
+            found |= outside
     return found
+
+
+def _hide(backlog: Backlog, rows: Rows, hidden: Array, notes: list[str]) -> None:
+    backlog._hidden, table = int(hidden.sum()), rows.reports.table
+    if backlog._hidden:
+        places = ", ".join(map(str, table.lines[hidden][:8])) + ", ..." * (backlog._hidden > 8)
+        notes.append(f"Left out of the backlog, but open and may block: {table.word}(s) {places}.")
 
 
 def backlog_of(
@@ -143,12 +162,12 @@ def backlog_of(
         disputed = _by_other_columns(graded, chosen & still_open & ~blocks, notes)
         undated = np.isnan(rows.days) & ~resolution.closed & blocks
         wanted = np.all([blocks, *(rows.reports.passes[c] for c in rows.options.conditions)], 0)
-        backlog._hidden = int(np.sum(left_out & may_block & ~elsewhere | undated))
+        _hide(backlog, rows, left_out & may_block & ~elsewhere | undated, notes)
         backlog._elsewhere = int(np.sum(left_out & blocks & elsewhere))
         backlog._disputed = int(np.sum(disputed | chosen & resolution.guessed & may_block))
         backlog._later = int(np.sum(wanted & ~resolution.closed & (rows.days > day + 1e-6)))
     else:
         left_out = rows.eligible & ~chosen & (~resolution.closed | (resolved > end))
-        backlog._hidden = int(np.count_nonzero(left_out & ~_elsewhere(rows, None)))
+        _hide(backlog, rows, left_out & ~_elsewhere(rows, None), notes)
         backlog._disputed = int(np.count_nonzero(chosen & resolution.guessed))
     return backlog

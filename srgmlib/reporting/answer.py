@@ -11,6 +11,10 @@ from srgmlib.failures import FailureCounts, Failures
 from srgmlib.reporting.words import counted, percent, span, whole
 
 _IN_SIGHT = 2  # further lengths of the test, beyond which a date would be false precision
+TO_COME = (
+    "The log ends in the future, and time to come is no evidence. End it today, and give the "
+    "planned release as until (--until)."
+)
 
 
 def _later(data: Failures, further: float, when: str = "around") -> str:
@@ -147,7 +151,7 @@ def _clock(data: Failures, clock: Exposure, tracking: bool) -> list[str]:
     if clock.effort:
         parts.append(
             f"{who} count failures against effort. A rate is what would be found at the average "
-            "effort while testing ran, or at the latest if that is more."
+            "effort, in which busy intervals weigh more, or at the latest if that is more."
         )
         if isinstance(data, FailureCounts) and data.effort is not None and data.effort.shape[1] > 1:
             parts.append(f"Of your columns they use the most cautious, {clock.effort}.")
@@ -185,10 +189,12 @@ def _trust(found: Findings) -> str:
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
         parts.append("So far ahead of the data, the figures are rough guides only.")
     now, rate = found.outlook if found._tracked is None else found._tracked, "current intensity"
-    if found._silence and now.loc[rate].estimate < found._silence.before.loc[rate].estimate / 2:
+    if found._silence and found._silence.to_come:
+        parts.append(TO_COME)
+    elif found._silence and now.loc[rate].estimate < found._silence.before.loc[rate].estimate / 2:
         parts.append(
             f"Take care: much rests on the last {span(data, found._silence.length)} without a "
-            "failure. If that was a holiday, or reports are yet to be filed, end the log before it."
+            "failure. If that was a holiday, or reports are yet to be filed, cut it from the log."
         )
     if found.holdout and not found.holdout["covered"]:
         parts.append("Take care: the same method would have missed the last part of this test.")

@@ -13,11 +13,11 @@ from srgmlib.assessment.trend import Trend
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.findings import Findings
 from srgmlib.decisions.outlook import Goals, calibrated_outlook
-from srgmlib.decisions.silence import Silence, doubtful_silence, rests_on
+from srgmlib.decisions.silence import Silence, doubtful_silence, rests_on, vouched_for
 from srgmlib.exports.backlog import Backlog
-from srgmlib.failures import Failures
+from srgmlib.failures import FailureCounts, Failures
 from srgmlib.forecasting.future import track
-from srgmlib.reporting.answer import checks
+from srgmlib.reporting.answer import TO_COME, checks
 from srgmlib.reporting.words import counted, percent, rate, span
 
 #: The states of a goal from best to worst, each with the verdict that it gives as the worst.
@@ -117,8 +117,14 @@ def _beyond_a_pause(one: Standing, data: Failures, silence: Silence) -> Standing
         f"{span(data, silence.length)} without a failure, and a pause in testing or in reporting "
         "would look the same."
     )
-    if silence.unwatched:
+    if silence.to_come:
+        reason += f" {TO_COME}"
+    elif silence.unwatched:
         reason += " The file does not show that this test ran so long. If it did, give end (--end)."
+    elif silence.needed:
+        reason += f" The silence will count once it is longer than {span(data, silence.needed)}"
+        counts = isinstance(data, FailureCounts)
+        reason += ", or if effort (--effort) shows that testing went on." if counts else "."
     return Standing(one.goal, "unknown", reason)
 
 
@@ -142,11 +148,10 @@ def _blockers(backlog: Backlog) -> Standing:
         reason = f"{count} {'blocker is' if count == 1 else 'blockers are'} still open{names}."
         return Standing("blockers", "missed", reason)
     if backlog._hidden:
-        doubt = (
-            f"the choice of rows leaves out {counted(backlog._hidden, 'open report')} that may be"
-        )
+        hidden = counted(backlog._hidden, "open report")
+        doubt = f"the choice of rows leaves out {hidden} that may block"
     elif backlog._disputed:
-        doubt = f"the notes on the data name {counted(backlog._disputed, 'report')} that may be"
+        doubt = f"the notes on the data name {counted(backlog._disputed, 'report')} that may block"
     elif backlog.unrated:
         doubt = "some open reports have no severity"
     elif backlog.open and backlog.blockers is None:
@@ -190,6 +195,11 @@ def _cautions(data: Failures, goals: Goals, backlog: Backlog | None) -> list[str
     cautions = []
     if backlog and backlog.blockers and not goals.no_open_blocker:
         cautions.append(f"Your goals ignore {counted(backlog.blockers, 'open blocker')}.")
+    if (quiet := vouched_for(data)) and (goals.intensity or goals.reliability or goals.costs):
+        cautions.append(
+            f"The last {span(data, quiet)} of the file have only rows that you left out. Make sure "
+            "that testing went on then."
+        )
     if checks(data):
         cautions.append("This rests on a reading of the file that needs checking.")
     return cautions
