@@ -149,6 +149,25 @@ def test_a_blocker_may_belong_to_the_release_by_another_name(run, tmp_path, affe
     assert ("may block: line(s) 3." in " ".join(answer["notes"])) == (verdict != "go")
 
 
+@pytest.mark.parametrize(("kind", "verdict"), [("Regression", "undecided"), ("Story", "go")])
+def test_a_blocker_may_be_a_bug_by_another_name(run, tmp_path, kind, verdict):
+    rows = "2024-01-02,Bug,Major,Closed", f"2024-01-12,{kind},Blocker,Open"
+    (path := tmp_path / "log.csv").write_text("\n".join(["Created,Type,Priority,Status", *rows]))
+    answer = strict(run("fit", path, "--where", "Type=Bug", "--no-open-blocker", "--json")[1])
+    assert answer["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "hint"),
+    [("Testers", [], True), ("Testers", ["--effort", "Testers"], False), ("Room", [], False)],
+)
+def test_a_go_points_to_effort_that_was_not_used(run, tmp_path, name, more, hint):
+    rows = [f"{week},{count},5" for week, count in enumerate(FALLING, start=1)]
+    (path := tmp_path / "log.csv").write_text("\n".join([f"Week,Bugs,{name}", *rows]))
+    answer = strict(run("fit", path, *more, "--target-intensity", 9, "--json", *QUICK)[1])
+    assert answer["verdict"] == "go" and ("is the test effort" in answer["reason"]) == hint
+
+
 DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
 2024-01-02,Blocker,High,,Closed,2024-01-03
 2024-01-09,Minor,Low,ui,Open,

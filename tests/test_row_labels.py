@@ -2,6 +2,7 @@
 
 from calendar import month_abbr
 
+import pandas as pd
 import pytest
 
 import srgmlib as srgm
@@ -101,3 +102,50 @@ def test_releases_that_were_chosen_together_get_no_warning(read, where, warns):
 def test_a_true_total_is_not_offered_as_a_row(read, last, offered):
     data = read("Month,Bugs", MONTHS[:6], COUNTS, tail=[f"Grand Total,{last}"])
     assert data.n == 30 and any("keep-all" in note for note in data.notes) == offered
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("start", ["2025-02-17", "2024-12-09"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{0:%b %d} - {1:%b %d}",
+        "{0:%d %b} – {1:%d %b %Y}",
+        "{0:%m/%d} - {1:%m/%d}",
+        "{0:%d.%m.} - {1:%d.%m.}",
+        "{0:%Y-%m-%d} to {1:%Y-%m-%d}",
+        "Week of {0:%b %d}",
+        "{0:%b %d}",
+    ],
+)
+def test_weeks_that_are_named_by_their_days_are_put_in_order(read, form, start, step):
+    days = pd.date_range(start, periods=7, freq="7D")
+    labels = [form.format(day, day + pd.Timedelta(days=6)) for day in days]
+    data = read("Week,Bugs", labels[:6][::step], COUNTS[::step])
+    assert (data.counts.tolist(), checks(data)) == (COUNTS, "")
+    assert "seem to be missing" in checks(read("Week,Bugs", labels[:3] + labels[4:], COUNTS))
+
+
+def test_ranges_of_numbers_are_no_dates(read):
+    data = read("Days,Bugs", [f"{day}-{day + 3}" for day in range(1, 17, 4)], COUNTS[:4])
+    assert "may be a total" not in checks(data)
+
+
+@pytest.mark.parametrize("tail", [[], ["(blank),1"]])
+@pytest.mark.parametrize("labels", [MONTHS, [f"Sprint {i}" for i in range(1, 13)]])
+def test_labels_in_the_order_of_the_alphabet_are_refused(read, labels, tail):
+    with pytest.raises(srgm.DataError, match="order of the alphabet"):
+        read("Period,Bugs", sorted(labels), COUNTS * 2, tail=tail)
+    assert read("Period,Bugs", labels, COUNTS * 2).n == 60
+
+
+def test_hours_that_step_down_are_no_second_series(read):
+    data = read("Week,Bugs found,Test hours", range(1, 13), COUNTS * 2, [40] * 9 + [20] * 3)
+    assert (data.n, data.end) == (60, 12)
+
+
+@pytest.mark.parametrize(("weeks", "totals"), [(12, {24, 156}), (30, {60})])
+def test_a_short_rise_may_be_counts_but_a_long_one_is_a_total(read, weeks, totals):
+    with pytest.raises(srgm.DataError, match="never fall"):
+        read("Week,Bugs found", range(1, weeks + 1), range(2, 2 * weeks + 1, 2))
+    assert {data.n for data in follow(read.path, {})} == totals

@@ -100,9 +100,9 @@ def doubtful_silence(data: Failures, goals: Goals, level: float) -> Silence | No
 
 
 def rests_on(silence: Silence | None, goal: str) -> bool:
-    """Whether a goal was not yet met when the silence began."""
-    if silence is None:
-        return False
+    """Whether a goal was not yet met when the silence began, or its figures count time to come."""
+    if silence is None or silence.to_come:
+        return silence is not None
     before = silence.before
     if goal != "costs":
         return bool(before.loc[f"time to target {goal}", "upper"] > 0)

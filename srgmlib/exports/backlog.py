@@ -269,15 +269,12 @@ class Backlog:
         if self.unrated and ALL not in self.by_severity.index:
             said.append(f"Open with no severity: {self.unrated}.")
         unit, half, most = self.unit or "time units", self.time_to_fix(), self.time_to_fix(0.9)
+        median = "1 " + unit.removesuffix("s") if half == 1 else f"{number(half, 3)} {unit}"
         if math.isfinite(most):
-            said.append(
-                f"Half are resolved within {number(half, 3)} {unit}, and 90% within "
-                f"{number(most, 3)}."
-            )
+            said.append(f"Half are resolved within {median}, and 90% within {number(most, 3)}.")
         elif math.isfinite(half):
             said.append(
-                f"Half are resolved within {number(half, 3)} {unit}. Too many are open to say "
-                "when 90% are."
+                f"Half are resolved within {median}. Too many are open to say when 90% are."
             )
         elif math.isinf(half):
             said.append("Too many are open to say how long a fix takes.")

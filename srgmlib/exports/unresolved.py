@@ -14,12 +14,14 @@ from srgmlib.exports.rows import Rows
 from srgmlib.exports.severity import Severities
 from srgmlib.failures import DataError
 from srgmlib.reading import dates
+from srgmlib.reading.cautions import FAILURE
 from srgmlib.reading.headers import words
 from srgmlib.reading.options import option, quote
 from srgmlib.reading.table import Column
 
 _STANDING = re.compile(r"severity|priority|status|state|resolution|resolved|closed")
 _RELEASE = re.compile(r"version|release|milestone|build|found in")
+_TYPE = re.compile(r"\b(?:type|kind)$")
 _LONG = 90  # days
 _MANY = 10  # reports, which are unlikely to be all open by chance
 
@@ -104,6 +106,8 @@ def _elsewhere(rows: Rows, graded: Column | None) -> Array:
             outside = ~rows.reports.passes[one] & np.array([bool(cell) for cell in column.cells])
             if one.wanted and _RELEASE.search(words(column.name)):
                 outside &= ~_mentions(rows, one.values)
+            elif _TYPE.search(words(column.name)):  # a regression or a crash is a bug too
+                outside &= np.array([not FAILURE.search(cell.casefold()) for cell in column.cells])
             found |= outside
     return found
 

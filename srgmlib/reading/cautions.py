@@ -13,7 +13,7 @@ from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, holding, it
 from srgmlib.reading.table import Column, Table
 
 _BUG = "bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
-_FAILURE = re.compile(rf"{_BUG}|fault|fail|fatal|error|crash|incident|regression|problem")
+FAILURE = re.compile(rf"{_BUG}|fault|fail|fatal|error|crash|incident|regression|problem")
 _OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
 _PREFIX = r"(?:\W*|\w-|\w+[:/]+ ?)"
 _NO_BUG = re.compile(
@@ -60,7 +60,7 @@ def _unwanted(table: Table, columns: list[Column], keep: Array) -> None:
     others = set(filter(_NO_BUG.fullmatch, seen))
     sorts = any(re.fullmatch(_BUG, item) for item in seen) or all(seen & o for o in _OUTCOMES)
     if sorts and not is_list and "," not in columns[0].text:
-        others = {item for item in seen if not _FAILURE.search(item)}
+        others = {item for item in seen if not FAILURE.search(item)}
     elif _ORIGINS.search(words(columns[0].name)) or (others == {"documentation"} and not is_list):
         others = set()
     elif re.fullmatch(r"pull request|pr", words(columns[0].name)):  # it is one, or it has one

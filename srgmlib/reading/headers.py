@@ -12,7 +12,7 @@ _EVENTS = rf"{_EVENT}(?:e?s)?"
 _FOUND = "(?: (?:found|detected|observed|reported|opened|discovered|logged|raised|filed))?"
 _CLOCK_KIND = "cpu|test|testing|execution|exec|run|operating|calendar|working"
 _TIME = rf"(?:(?:{_CLOCK_KIND}) )?(?:time|times|{_UNIT})"
-_REPORTED = "reported|submitted|found|detected|logged|filed"
+_REPORTED = "reported|submitted|found|detected|logged|filed|raised"
 _TOTAL = "(?:cumulative|cumul|cum|accumulated|running total|total)(?: of)?"
 _HOW_MANY = "(?:(?:number|no|num|n|count|#) (?:of )?)?"
 _LATE = (
@@ -38,7 +38,7 @@ _ROLES = {
     "times": rf"ft|(?:{_TOTAL} )?{_EVENT} times?|times? (?:of|at) {_EVENTS}",
     "dates": (
         r"created|createdat|created (?:at|on|date|time)|creation (?:date|time|ts)|"
-        r"opened|opendate|open date|"
+        r"opened|opendate|open date|erstellt|logged|"
         rf"opened (?:at|on|date)|(?:{_REPORTED})(?: at| on| date)|"
         rf"date (?:created|opened|{_REPORTED})|{_EVENT} date|"
         rf"date of {_EVENT}|report date"

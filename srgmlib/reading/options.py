@@ -114,5 +114,4 @@ def option(name: str, value: Any) -> str:
 
 def quote(text: object) -> str:
     """Text from a file, made short and printable for a message."""
-    shown = str(text)
-    return repr(shown if len(shown) <= 50 else shown[:47] + "...")
+    return repr(shown if len(shown := str(text)) <= 50 else shown[:47] + "...")

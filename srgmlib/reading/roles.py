@@ -266,7 +266,8 @@ def add_doubts(table: Table, roles: Roles) -> None:
         if TWIN.get(role) in roles or "indicator" in roles or column.hint == role != "counts":
             continue
         named = column.hint in ("cumulative", "times") or "cum" in words(column.name)
-        rises = max(4 * np.sum(steps < 0), 4 if named else 7)
+        steep = column.hint == "tally" and parts.size and np.median(parts) < 0.65 * parts[-1]
+        rises = max(4 * np.sum(steps < 0), 4 if named else 15 if steep else 7)  # totals level off
         ranks = np.sum(steps == 1) > 3 and np.sum(steps != 1) < np.sum(column.values == 1)
         climbs = ranks or column.is_numbering or np.sum(steps > 0) >= rises
         if (sign := _one_each(column, table.columns, role)) or climbs:

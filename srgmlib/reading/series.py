@@ -227,7 +227,7 @@ class Builder:
         ends = (ends - origin) / length
         if end is not None and len(ends) and (end := (end - origin) / length) != ends[-1]:
             if end < ends[-1]:
-                raise DataError(f"The end, {end:g}, is before the last interval's, {ends[-1]:g}.")
+                raise DataError("The end is before the last interval's. Remove the later rows.")
             ends, counts = np.append(ends, end), np.append(counts, 0)
         data = FailureCounts(ends, counts, unit=self.unit)
         data.calendar = anchor(origin, length) if calendar else None

@@ -37,9 +37,8 @@ def upright(grid: Grid) -> Grid:
     if len(grid.rows) > 40 or grid.named:
         return grid
     rows = [grid.row(i) for i in range(len(grid.rows))]
-    if len(rows) == 1 and len(rows[0]) > 3:  # a list of values on one line
-        cells = [cell for cell in rows[0] if cell]
-        return Grid(grid.word, grid.notes, grid.separator).fill((grid.lines[0], [c]) for c in cells)
+    if len(rows) == 1 and len(row := rows[0]) > 3:  # a list of values on one line
+        return Grid(grid.word, grid.notes, grid.separator).fill((grid.lines[0], [c]) for c in row)
     places = [i for i, row in enumerate(rows) if sum(bool(re.search(r"\d", c)) for c in row) > 2]
     wide = [rows[i] for i in places]
     if len(wide) < 2:
@@ -161,7 +160,7 @@ def filled(table: Table, column: Column) -> int:
     blank = len(list(takewhile(lambda cell: cell.casefold() in {*BLANKS, "#n/a"}, reversed(cells))))
     if not 0 < blank < len(cells) - 1 or len(table.columns) == 1:
         return len(cells)
-    table.notes.append(f"Left out the last {blank} row(s), until {column.label} is filled in.")
+    table.notes.append(f"Left out the last {blank} row(s): {column.label} is blank there, not 0.")
     return len(cells) - blank
 
 
@@ -171,7 +170,9 @@ def check_labels(table: Table) -> None:
     if column.is_numeric or (places := column.ordinal) is None:
         return
     steps, cells = np.diff(places), column.cells
-    follows = (steps <= 1) | np.isin(steps, range(28, 32)) | (places[1:] % 1000 == 1)
+    follows = (steps < 1.5 * np.median(np.append(steps, 1)).clip(1)) | (places[1:] % 1000 == 1)
+    if column.hint == "clock" and (steps < 0).any() and cells[:-1] == sorted(cells[:-1]):
+        table.refuse(0, f"{column.label} is in the order of the alphabet. Sort the rows by time.")
     if odd := ",".join(dict.fromkeys(compress(cells, np.isnan(places)))):
         doubt = f"{quote(odd)} in {column.label} may be a total or a remark, and was counted."
         table.check(doubt, [("where", f"{column.key}!={odd}")])
@@ -194,7 +195,7 @@ def check_one_series(table: Table, options: Options) -> None:
             continue
         steps = np.diff(column.ordinal)
         falls = (steps < 0) & ~(np.isin(steps, (-51, -52)) & (column.ordinal[0] > 1))  # a new year
-        if not 0 < 3 * falls.sum() < len(table.lines) or np.isnan(steps).any():
+        if not 0 < 3 * falls.sum() < len(table.lines) or not steps.max() > 0:
             continue
         groups = [c for c in table.columns[:40] if np.array_equal(np.diff(c.codes) != 0, falls)]
         if any(group in chosen for group in groups):

@@ -17,6 +17,7 @@ from srgmlib.reading.options import Notes, Offers, Question, quote
 
 TOP = 300  # cells that show what a column holds
 _UNSOLVED = "holds a formula with no stored value. Save it again from a spreadsheet program"
+_BESIDE_A_DAY = re.compile(r"(?i)^week \D\w+ | (?:[–-]|to) .*|^\d\d?-\d\d?$")  # in a period's name
 _CAUSES = {"": "is empty: a value is missing", NO_VALUE: _UNSOLVED}
 
 
@@ -126,11 +127,12 @@ class Column:
         """Where each row stands, by its number or a label such as "Week 3". NaN for an odd one."""
         if self.is_numeric or self.is_dated or self.hint == "code":
             return self.values if self.is_numeric else None
-        firsts = [f"1 {c}" if re.search(r"\d", c) else f"1 {c} 1901" for c in self.cells]
-        if self.hint == "clock" and np.mean(list(map(dates.is_date, firsts[:TOP]))) > 0.5:
-            days = next(dates.readings(firsts))[1]
-            days[days < 0] = np.unwrap(days[days < 0], period=365)  # months with no year
-            return days
+        for form in ("{}", "{} 1904", "1 {}", "1 {} 1904") if self.hint == "clock" else ():
+            firsts = [form.format(_BESIDE_A_DAY.sub("", cell)) for cell in self.cells]
+            if ways := [days for _, days in dates.readings(firsts) if np.isnan(days).mean() < 0.5]:
+                for days in ways:  # a period with no year follows on from the one before
+                    days[days < 0] = np.unwrap(days[days < 0], period=366)
+                return min(ways, key=lambda d: (np.isnan(d).sum(), np.nansum(np.diff(d, 2) ** 2)))
         forms = pd.Series(self.cells).str.replace(r"\d+", "0", regex=True)
         if "0" not in (usual := forms.mode()[0]) or (forms == usual).mean() <= 0.6:
             return None

@@ -12,8 +12,8 @@ from srgmlib.reporting.words import counted, percent, span, whole
 
 _IN_SIGHT = 2  # further lengths of the test, beyond which a date would be false precision
 TO_COME = (
-    "The log ends in the future, and time to come is no evidence. End it today, and give the "
-    "planned release as until (--until)."
+    "The log ends in the future, so these figures are too hopeful. Leave out the time or the rows "
+    "after today, and give the planned release as until (--until)."
 )
 
 

@@ -4,6 +4,7 @@ A goal is met or missed only if its whole range lies on one side. One missed goa
 and a go needs every goal met.
 """
 
+import re
 from typing import NamedTuple
 
 import pandas as pd
@@ -25,6 +26,7 @@ _VERDICTS = {"met": "go", "unknown": "undecided", "missed": "no-go"}
 _WORDS = {"met": "is met", "unknown": "is not confirmed", "missed": "is missed"}
 _NAMES = {"intensity": "failure rate", "reliability": "reliability", "costs": "costs"}
 _ORDER = list(_VERDICTS)
+_EFFORT = re.compile(r"(?i)column '[^']*(?:effort|hours|testers|staff|tests|test cases)[^']*'")
 
 
 class Standing(NamedTuple):
@@ -112,13 +114,13 @@ def _targets(
 def _beyond_a_pause(one: Standing, data: Failures, silence: Silence) -> Standing:
     if one.state != "met" or not rests_on(silence, one.goal):
         return one
+    lead = f"The goal for the {_NAMES[one.goal]} is not confirmed"
     reason = (
-        f"The goal for the {_NAMES[one.goal]} is not confirmed: it rests on "
-        f"{span(data, silence.length)} without a failure, and a pause in testing or in reporting "
-        "would look the same."
+        f"{lead}: it rests on {span(data, silence.length)} without a failure, and a pause in "
+        "testing or in reporting would look the same."
     )
     if silence.to_come:
-        reason += f" {TO_COME}"
+        reason = f"{lead}. {TO_COME}"
     elif silence.unwatched:
         reason += " The file does not show that this test ran so long. If it did, give end (--end)."
     elif silence.needed:
@@ -191,11 +193,25 @@ def _facts(
     return blockers + ([_chart(chart, table)] if chart else [])
 
 
+def _unused_effort(data: Failures) -> str | None:
+    """A column beside the counts whose name suggests that it says how much testing was done."""
+    if not isinstance(data, FailureCounts) or data.effort is not None:
+        return None
+    found = _EFFORT.search(" ".join(note for note in data.notes if note.startswith("Not used")))
+    return found[0] if found else None
+
+
 def _cautions(data: Failures, goals: Goals, backlog: Backlog | None) -> list[str]:
     cautions = []
     if backlog and backlog.blockers and not goals.no_open_blocker:
         cautions.append(f"Your goals ignore {counted(backlog.blockers, 'open blocker')}.")
-    if (quiet := vouched_for(data)) and (goals.intensity or goals.reliability or goals.costs):
+    by_forecast = goals.intensity or goals.reliability or goals.costs
+    if by_forecast and (column := _unused_effort(data)):
+        cautions.append(
+            f"Less testing would look like growth. If {column} is the test effort, give it as "
+            "effort (--effort)."
+        )
+    if by_forecast and (quiet := vouched_for(data)):
         cautions.append(
             f"The last {span(data, quiet)} of the file have only rows that you left out. Make sure "
             "that testing went on then."

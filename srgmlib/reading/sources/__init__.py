@@ -24,8 +24,6 @@ def _from_text(raw: bytes, name: str, options: Options) -> Grid:
         return from_json(text.open().read(), name)
     if re.match(r"(?i)\s*(?:<[?!]|<[\w:-]+(?:\s[^<>]*)?>\s*<|<html|<table|%pdf)", text.top):
         raise DataError("This is XML, a web page or a PDF. Export the table as CSV or JSON.")
-    if re.match(r'(?:```|//|/\*).*\s+[\[{]\s*[{"]', text.top):
-        raise DataError("Line 1 is not JSON, though the rest seems to be. Remove such lines.")
     check_size(max(map(raw.count, b"\n\r")), MOST_LINES, "lines")
     check_size(max(map(raw.count, b",;\t|")), MOST_CELLS, "cells")
     separator, rows = split_rows(text, options)

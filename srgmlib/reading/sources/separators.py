@@ -131,13 +131,12 @@ def _commas_are_decimals(top: str, options: Options) -> bool:
 
 def split_rows(text: Text, options: Options) -> tuple[str, Rows]:
     """The separator, and the numbered rows."""
-    top = text.top
-    if declared := re.match(r'"?sep=([,;|\t])"?[ \t,;]*(?=[\r\n])', top, re.IGNORECASE):
+    if declared := re.match(r'(?i)"?sep=([,;|\t])"?[ \t,;]*(?=[\r\n])', text.top):
         lines = itertools.chain(["\n"], itertools.islice(text.open(), 1, None))
         return declared[1], _rows(text, lines, declared[1], _escape(text, declared[1]))
     merits = {separator: _merit(_sample(text, separator), separator) for separator in LAYOUTS}
     best = max(merits, key=merits.__getitem__) if any(merits.values()) else ONE_COLUMN
     close = merits[","] and abs(merits[","] - merits[ONE_COLUMN]) < 0.35
-    if best in (",", ONE_COLUMN) and close and _PAIR.search(top[:5000]):
-        best = ONE_COLUMN if _commas_are_decimals(top, options) else ","
+    if best in (",", ONE_COLUMN) and close and _PAIR.search(text.top[:5000]):
+        best = ONE_COLUMN if _commas_are_decimals(text.top, options) else ","
     return best, _rows(text, text.open(), best, _escape(text, best))
