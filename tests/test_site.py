@@ -115,7 +115,7 @@ def test_a_slider_redraws_its_figure_and_prints_as_a_still(site, name):
     assert not figure.locator("img").is_visible()
     page.emulate_media(media="print")
     still, live = figure.locator("img").is_visible(), figure.locator("input").is_visible()
-    page.emulate_media(media="screen")
+    page.emulate_media(media="null")  # "screen" would hold for later printing too
     assert still and not live
 
 
