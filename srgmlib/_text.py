@@ -5,12 +5,19 @@ import math
 import os
 import re
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from numbers import Integral, Real
 
 import pandas as pd
 
 _NUMBER = re.compile(r"([-+]?(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?:[eE][-+]?\d+)?)")
+_LINE_BREAK = re.compile(r"\r\n|[\t\n\r\u2028\u2029]")
+# The control characters, those that reorder the text around them, and those that XML forbids.
+_CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_FOR_THE_COMMAND = ContextVar("for_the_command", default=False)
 
 
 def number(value: object, digits: int = 4) -> str:
@@ -39,6 +46,32 @@ def as_typed(text: str) -> str:
     if os.name != "nt" and re.search(r"[$`]|\\\W|\\$|!(?!=)", text):  # a shell would expand these
         return shlex.quote(text)
     return text if re.fullmatch(r"[\w=./-]+", text) else '"' + text.replace('"', '\\"') + '"'
+
+
+@contextmanager
+def in_the_commands_words() -> Iterator[None]:
+    """Within this block, a sentence names an option only as the command takes it."""
+    token = _FOR_THE_COMMAND.set(True)
+    try:
+        yield
+    finally:
+        _FOR_THE_COMMAND.reset(token)
+
+
+def either_spelling(python: str, command: str) -> str:
+    """An option, for a reader who may be in Python or in the terminal."""
+    return command if _FOR_THE_COMMAND.get() else f"{python} ({command})"
+
+
+def printable(text: str) -> str:
+    r"""Text that a terminal or a browser can only show, and cannot take for an instruction.
+
+    >>> print(printable("Minor\x1b[2J\nVerdict"))
+    Minor\x1b[2J Verdict
+    """
+    if text.isprintable():
+        return text
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], _LINE_BREAK.sub(" ", text))
 
 
 def _same_number(first: str, second: str) -> bool:

@@ -4,14 +4,22 @@ Each entry is a frozen dataclass whose fields are the facts, and which can put i
 The data's ``notes`` are those words. They are output only: code that needs a fact asks the record
 for an entry of the right class, and never searches a note.
 
+A `Doubt` also says what it could change, and carries the data of its other readings where those can
+be computed. `decisions.readings` weighs them: a go must hold under every one.
+
 This file has the base classes. The reader's entries are in `reading.facts`, `reading.doubts` and
 `reading.trackers.facts`. None of them is part of the public interface.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Self, TypeVar
+from enum import Flag, auto
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
+from srgmlib._text import either_spelling
 from srgmlib._types import Array
+
+if TYPE_CHECKING:
+    from srgmlib.failures import Failures
 
 #: The name of an option, or the role of a column, with a value for it.
 Offer = tuple[str, Any]
@@ -24,13 +32,14 @@ class Outcome:
     """What the file gives if an offer is taken up. `reading.advice` finds that by trying it."""
 
     offer: Offer
-    spelling: str  # the offer, as it is written in Python and in the terminal
+    python: str  # the offer as an argument
+    command: str  # the offer as an option of the command
     headline: str  # such as "26 failures in 250 days"
     needs_more: bool = False  # whether a further question had to be answered to get there
 
     def __str__(self) -> str:
         further = "a further choice that can give " if self.needs_more else ""
-        return f"{self.spelling} for {further}{self.headline}"
+        return f"{either_spelling(self.python, self.command)} for {further}{self.headline}"
 
 
 def with_outcomes(text: str, lead: str, outcomes: tuple[Outcome, ...]) -> str:
@@ -76,11 +85,60 @@ class LeftOut(Fact):
     """Rows, columns or sheets that are not in the data."""
 
 
-class Doubt(Fact):
-    """Something that the user should check. Its sentence follows "Check: ", so in lower case."""
+class Subject(Flag):
+    """What a doubt could change."""
 
-    #: The fixed name of this kind of doubt.
+    NOTHING = 0
+    FAILURES = auto()  # their number or their times, on which all goals but one rest
+    BLOCKERS = auto()  # whether one is open
+    EVERYTHING = FAILURES | BLOCKERS
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """The failures under another reading of the file."""
+
+    label: str  # it completes "The goal is not met ...", as in "without the 3 duplicates"
+    data: "Failures"
+    #: If it takes up several doubts at once, their kinds.
+    kinds: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Doubt(Fact):
+    """Something that the user should check. Its sentence follows "Check: ", so in lower case.
+
+    Unless a subclass says less, a doubt stands in the way of every go.
+    """
+
+    #: The fixed name of this kind of doubt, by which a user can accept it.
     kind: ClassVar[str]
+    #: All the other readings of the failures that it allows. Empty if they cannot be computed.
+    alternatives: tuple[Alternative, ...] = field(
+        default=(), kw_only=True, compare=False, repr=False
+    )
+
+    @property
+    def affects(self) -> Subject:
+        """`BLOCKERS` is among them only if, under this doubt, a blocker may be open."""
+        return Subject.EVERYTHING
+
+    def cure(self) -> str:
+        """A sentence on what would settle it, for use if none of its offers works."""
+        return "Correct the file if it is wrong."
+
+    @property
+    def remedy(self) -> str:
+        """What would settle it."""
+        return with_outcomes("", self.lead, self.outcomes).lstrip() or self.cure()
+
+    @property
+    def text(self) -> str:
+        return f"{self.sentence()} {self.remedy}"
+
+    def caveat(self) -> str | None:
+        """A sentence that a go must carry, although the doubt does not stand in its way."""
+        return None
 
     @property
     def discredits(self) -> bool:
@@ -113,6 +171,13 @@ class StatedDoubt(Doubt):
     def sentence(self) -> str:
         return self.words
 
+    def cure(self) -> str:
+        return "Read the file again, or remove the note once it has been checked."
+
+    @property
+    def text(self) -> str:
+        return self.words
+
 
 F = TypeVar("F", bound=Fact)
 
@@ -125,6 +190,10 @@ class Record:
     #: If a dated log's end is only that of its file: the times of all the reports on the release,
     #: chosen or not, which show how long testing went on.
     report_times: Array | None = field(default=None, compare=False, repr=False)
+    #: The entries of the export that the data came with. The export's own notes tell of them.
+    of_export: tuple[Fact, ...] = ()
+    #: The readings that take up several doubts at once.
+    combined: tuple[Alternative, ...] = field(default=(), compare=False, repr=False)
 
     def of(self, kind: type[F]) -> list[F]:
         """The entries of a class, such as `Used`, `LeftOut` or one kind of `Doubt`."""

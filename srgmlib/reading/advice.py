@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from srgmlib.failures import DataError, Failures, record_of
-from srgmlib.reading.options import Options, Question, option
+from srgmlib.reading.options import Options, Question, spellings
 from srgmlib.record import Fact, Offer, Outcome, with_outcomes
 
 Reader = Callable[[Options], Failures]
@@ -46,7 +46,7 @@ def _outcomes(
         except DataError as error:
             errors.append(error)
         else:
-            outcomes.append(Outcome(offer, option(*offer), data._headline(), needs_more))
+            outcomes.append(Outcome(offer, *spellings(*offer), data._headline(), needs_more))
     return tuple(outcomes), errors
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from srgmlib import _checks
-from srgmlib._text import as_typed
+from srgmlib._text import as_typed, either_spelling
 from srgmlib.failures import DataError
 from srgmlib.record import Offer
 
@@ -97,12 +97,23 @@ class Options:
         return [*map(str, self.columns.values()), *map(str, self.effort), *where]
 
 
-def option(name: str, value: Any) -> str:
+def spellings(name: str, value: Any) -> tuple[str, str]:
     """An option, or a column's role, as it is written in Python and in the terminal."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(value))
     if name in ROLES:
-        return f"columns={{{name!r}: {value!r}}} (--column {as_typed(f'{name}={text}')})"
-    return f"{name}={value!r} (--{name.replace('_', '-')} {as_typed(text)})"
+        return f"columns={{{name!r}: {value!r}}}", f"--column {as_typed(f'{name}={text}')}"
+    return f"{name}={value!r}", f"{_flag(name)} {as_typed(text)}"
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def option(name: str, value: Any = None) -> str:
+    """An option as a sentence names it, with or without a value."""
+    if value is None:
+        return either_spelling(name, _flag(name))
+    return either_spelling(*spellings(name, value))
 
 
 def quote(text: object) -> str:

@@ -7,7 +7,7 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from srgmlib._text import html_table, number
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts
 from srgmlib.reading.trackers import grades
+from srgmlib.record import Doubt
 
 UNRATED = "(none)"
 ALL = "all"
@@ -93,6 +94,14 @@ class Uncounted:
     later: int = 0  # blockers that were reported after the end, and are open in the file
 
 
+class Report(NamedTuple):
+    """One report, as the people who work with the tracker know it."""
+
+    key: str  # such as "SHOP-12", or its place in the file if there is no key
+    title: str  # empty if the file has none
+    severity: str
+
+
 class Backlog:
     """The reports that are unresolved at a given time. `read_export` finds them in a file.
 
@@ -146,6 +155,8 @@ class Backlog:
     #: For a dated log, the moment of time 0 and the length of one unit of time.
     calendar: tuple[datetime.datetime, datetime.timedelta] | None = None
     _from_totals = False
+    _doubts: tuple[Doubt, ...] = ()
+    _open_blockers: tuple[Report, ...] = ()
     _uncounted = Uncounted()  # the rest of the library goes through `uncounted` and `in_export`
 
     def __init__(
@@ -353,3 +364,13 @@ def in_export(backlog: Backlog, rule: grades.Blocking | None, others: Uncounted)
 
 def uncounted(backlog: Backlog) -> Uncounted:
     return backlog._uncounted
+
+
+def doubts_of(backlog: Backlog) -> tuple[Doubt, ...]:
+    """Its doubts. If none of them affects the blockers, `Backlog.blockers` is the whole truth."""
+    return backlog._doubts
+
+
+def open_blockers(backlog: Backlog) -> tuple[Report, ...]:
+    """Those that `Backlog.blockers` counts, oldest first. Empty unless it came from a file."""
+    return backlog._open_blockers

@@ -283,7 +283,17 @@ class UnusableCorrections(Doubt):
         return f"{self.column.label} gives no backlog. {self.cause}"
 
 
-# Earlier releases.
+# The releases.
+
+
+@dataclass(frozen=True)
+class ReleaseName(Used):
+    """Which release the chosen rows are about, with its product if the file names just one."""
+
+    name: str  # such as "4.0" or "Shop 4.0"
+
+    def sentence(self) -> str:
+        return f"The reports are on release {quote(self.name)}."
 
 
 @dataclass(frozen=True)
