@@ -19,10 +19,10 @@ class GuessedEncoding(Doubt):
     kind = "guessed-encoding"
     encoding: str
     sample: str
-    alternatives: tuple[tuple[str, str], ...]  # other encodings, with the sample in each
+    other_spellings: tuple[tuple[str, str], ...]  # other encodings, with the sample in each
 
     def sentence(self) -> str:
-        others = ", ".join(f"{name} gives {quote(text)}" for name, text in self.alternatives)
+        others = ", ".join(f"{name} gives {quote(text)}" for name, text in self.other_spellings)
         return (
             f"the encoding, {self.encoding}, is a guess. If {quote(self.sample)} is garbled, use "
             f"{option('encoding', 'NAME')}: {others}."
