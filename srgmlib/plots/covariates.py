@@ -9,7 +9,7 @@ from srgmlib._types import Array, Numbers
 from srgmlib.covariates.result import CovariateFit
 from srgmlib.covariates.tables import Effort
 from srgmlib.estimation.result import Fit
-from srgmlib.plots.style import BLUE, CONFIDENCE, PREDICTION, capped
+from srgmlib.plots.style import BLUE, CONFIDENCE, PREDICTION, capped, literal
 
 # The times at which the limits of each band are computed. Each is costly, and by judgement these
 # are enough for the eye.
@@ -25,7 +25,7 @@ def scope(fit: CovariateFit, until: float | None, plan: Effort | None) -> tuple[
 
 
 def legend_name(fit: CovariateFit) -> str:
-    return fit._name.replace("$", r"\$")  # a column's name is never mathematics
+    return literal(fit._name)
 
 
 def _spaced(t: Array, most: int) -> Array:

@@ -12,6 +12,7 @@ from srgmlib.covariates.result import CovariateFit
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.estimation.result import Fit
 from srgmlib.failures import Failures
+from srgmlib.plots import fonts
 from srgmlib.plots.style import BLUE, GREY, INK, ORANGE, axis, label
 
 _Z = 1.96
@@ -96,7 +97,7 @@ def _uniformity(values: Array, name: str, model: str, ax: Axes | None) -> Axes:
     heights = np.arange(len(values) + 1) / len(values)
     ax.step([0, *np.sort(values), 1], [*heights, 1], where="post", label=model)
     ax.set(xlabel=name, ylabel="Share at or below", xlim=(0, 1), ylim=(0, 1))
-    ax.legend()
+    fonts.make_legible(fonts.numbered(ax.legend().get_texts(), "model"))
     return ax
 
 

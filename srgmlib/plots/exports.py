@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from srgmlib.failures import Failures, FailureTimes, check_failures
 from srgmlib.forecasting.earlier import Releases, by_name
+from srgmlib.plots import fonts
 from srgmlib.plots.style import (
     AMBER,
     BLUE,
@@ -78,12 +80,14 @@ def backlog(backlog: Backlog, ax: Axes | None = None) -> Axes:
         floor = top
     some_resolved = backlog.open < backlog.by_severity["reported"].sum()
     undated = some_resolved and np.isnan(backlog.mean_time_to_fix)
-    label(ax, backlog, "Reported and still open" if undated else "Open reports")
+    y = "Reported and still open" if undated else "Open reports"
+    # Characters that the font lacks are mostly wide ones, and their stand-ins are long.
+    wide = fonts.missing(Text(text="".join(map(literal, history.columns))))
+    label(ax, backlog, y, entries="severity", loc="upper left", ncols=2 if wide else 3)
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.set_ylim(0, 1.05 * max(floor.max(), 1))
     if ax.get_legend():  # above the areas, which can reach any corner
         ax.set_ylim(0, 1.35 * max(floor.max(), 1))
-        ax.legend(loc="upper left", ncols=3)
     return ax
 
 
@@ -133,6 +137,5 @@ def releases(data: Failures, earlier: Releases, ax: Axes | None = None) -> Axes:
     right = min(1.03 * max(one.end for one in shown), 3 * data.end)
     highest = max(np.interp(right, *one.points()) if one.n else 0 for one in shown)
     ax.set(xlim=(0, right), ylim=(0, 1.05 * max(highest, 1)))
-    label(ax, data, "Cumulative failures", "Time since the release's start", dates=False)
-    ax.legend(frameon=True, edgecolor="none")
-    return ax
+    x, y = "Time since the release's start", "Cumulative failures"
+    return label(ax, data, y, x, dates=False, entries="release", frameon=True, edgecolor="none")

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from srgmlib._text import printable
 from srgmlib._types import Array, Numbers
 from srgmlib.failures import Failures
+from srgmlib.plots import fonts
 from srgmlib.plots.calendar import show_dates
 from srgmlib.reading.trackers.backlog import Backlog
 
@@ -73,7 +75,9 @@ def capped(ax: Axes, limit: Numbers) -> Array:
 
 def literal(name: object) -> str:
     """A user's name as a legend must be given it: never mathematics, and never hidden."""
-    return str(name).replace("$", r"\$").lstrip("_")
+    text = printable(str(name)).replace("$", r"\$")
+    # A legend leaves out any label that begins with an underscore.
+    return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text
 
 
 def rate_label(data: Failures) -> str:
@@ -90,17 +94,31 @@ def mission_label(data: Failures, mission: float) -> str:
     return f"Reliability over {mission:.4g}"
 
 
-def label(ax: Axes, data: Failures | Backlog, y: str, x: str = "Time", dates: bool = True) -> Axes:
-    """Name the axes, and show a dated log's times as dates.
+def label(
+    ax: Axes,
+    data: Failures | Backlog,
+    y: str,
+    x: str = "Time",
+    dates: bool = True,
+    entries: str = "model",
+    **legend: Any,
+) -> Axes:
+    """Name the axes, show a dated log's times as dates, and add a legend with the given options.
 
-    The unit may come from a user, so it is never read as mathematics.
+    The unit may come from a user, so it is never read as mathematics. `entries` says what the
+    legend lists, in case no font can draw their names.
     """
     if dates and data.calendar:
         show_dates(ax, data.calendar)
         ax.set_xlabel(x.replace("Time", "Date"))
     else:
-        ax.set_xlabel(f"{x} ({data.unit})" if data.unit else x, parse_math=False)
-    ax.set_ylabel(y, parse_math=False)
+        ax.set_xlabel(printable(f"{x} ({data.unit})") if data.unit else x, parse_math=False)
+    ax.set_ylabel(printable(y), parse_math=False)
+    stand_ins = {ax.xaxis.label: x}
+    if data.unit:
+        stand_ins[ax.yaxis.label] = y.replace(data.unit, "unit of time")
     if ax.get_legend_handles_labels()[0]:
-        ax.legend()
+        names = [text for text in ax.legend(**legend).get_texts() if text.get_text() != "observed"]
+        stand_ins |= fonts.numbered(names, entries)
+    fonts.make_legible(stand_ins)
     return ax
