@@ -8,6 +8,8 @@ from srgmlib.clustering import periods
 from srgmlib.decisions.chance import chance_of_intensity, chance_of_reliability
 from srgmlib.forecasting.regimes import Settings
 from srgmlib.forecasting.tracking import run_filters
+from srgmlib.notebook import example_log
+from tests.benchmarks.missions import track_without
 
 
 def weekly(counts):
@@ -90,3 +92,40 @@ def test_a_senseless_goal_is_refused(wrong):
         chance_of_reliability(future, wrong, 1)
     with pytest.raises(ValueError, match="mission"):
         chance_of_reliability(future, 0.9, wrong)
+
+
+@pytest.fixture(scope="module")
+def export():
+    chosen = ["Issue Type=Bug", "Affects Version/s=4.0"]
+    return srgm.read_export(example_log("made-up-releases"), where=chosen)
+
+
+def width(future, mission):
+    _, lower, upper = future.reliability(mission)
+    return upper - lower
+
+
+def test_earlier_releases_widen_a_mission_s_range_but_leave_today_alone(export):
+    alone, helped = srgm.track(export.data), srgm.track(export.data, export.earlier)
+    assert helped.intensity() == pytest.approx(alone.intensity(), rel=0.01)
+    assert chance_of_intensity(helped, 0.5) == pytest.approx(
+        chance_of_intensity(alone, 0.5), abs=0.002
+    )
+    assert width(helped, 0.01) == pytest.approx(width(alone, 0.01), rel=0.01)
+    assert width(helped, 7) > width(alone, 7) + 0.1
+
+
+def test_the_widening_comes_from_their_weight_their_disagreement_and_their_vagueness(export):
+    def without(*parts):
+        return width(track_without(export.data, export.earlier, *parts), 7)
+
+    alone = width(srgm.track(export.data), 7)
+    assert without("weight") == pytest.approx(alone, abs=0.002)
+    assert alone + 0.02 < without("disagreement") < without("allowance") < without() - 0.02
+    assert without("disagreement", "allowance") == pytest.approx(alone, abs=0.02)
+
+
+def test_earlier_releases_that_fell_silent_can_raise_the_chance_of_a_reliability():
+    data, earlier = weekly([1, 0, 0, 0] * 5 + [1]), [weekly([30] * 21 + [0] * 40)]
+    alone, helped = srgm.track(data), srgm.track(data, earlier)
+    assert chance_of_reliability(alone, 0.225, 2) < 0.975 < chance_of_reliability(helped, 0.225, 2)
