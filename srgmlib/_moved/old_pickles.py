@@ -4,13 +4,16 @@ Each function takes an object's attributes as they were stored, and gives them a
 1.0.0 could pickle data, but neither a fit nor an analysis.
 """
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 from srgmlib._moved.old_notes import with_notes
 from srgmlib.decisions.outlook import calibrated_outlook
 from srgmlib.decisions.silence import doubtful_silence
+from srgmlib.failures import record_of, with_record
 from srgmlib.forecasting.future import track
-from srgmlib.reading.trackers.backlog import Uncounted
+from srgmlib.reading.trackers.backlog import Uncounted, doubts_in_figures
+from srgmlib.reading.trackers.facts import OnGrades
 from srgmlib.record import Record
 
 State = dict[str, Any]
@@ -25,15 +28,37 @@ def data_state(old: State) -> State:
 
 
 def export_state(old: State) -> State:
-    return old | {"_record": with_notes(Record(), old["notes"])}
+    """1.2.0 had notes and no record. Later, an export's data did not yet know that record."""
+    own = old.get("_record") or with_notes(Record(), old["notes"])
+    data = with_record(old["data"], replace(record_of(old["data"]), of_export=own.facts))
+    return old | {"data": data, "_record": own}
+
+
+@dataclass(frozen=True)
+class UnnamedSuspects(OnGrades):
+    """The reports that may be open blockers, of which an old backlog kept only the number."""
+
+    kind = "unnamed-suspects"
+    count: int
+
+    def finding(self) -> str:
+        return f"{self.count} report(s) that are not counted as blockers may be open and block."
+
+    def cure(self) -> str:
+        return "Read the file again, to see which they are."
 
 
 def backlog_state(old: State) -> State:
-    """1.2.0 kept each count of reports that may block in an attribute of its own."""
+    """An old backlog has counts in place of doubts. 1.2.0 kept each in an attribute of its own."""
     state = dict(old)
-    names = ("hidden", "elsewhere", "disputed", "later")
-    uncounted = Uncounted(**{name: state.pop(f"_{name}", 0) for name in names})
-    return state | {"_uncounted": uncounted}
+    names = ("hidden", "disputed", "elsewhere", "later")
+    hidden, disputed, elsewhere, later = (
+        state.pop(f"_{name}", getattr(old.get("_uncounted"), name, 0)) for name in names
+    )
+    doubts = doubts_in_figures(state["by_severity"], state["blockers"])
+    if hidden or disputed:
+        doubts += (UnnamedSuspects(hidden + disputed),)
+    return state | {"_uncounted": Uncounted(elsewhere, later), "_doubts": doubts}
 
 
 def analysis_state(old: State) -> State:

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,22 @@ import pandas as pd
 from srgmlib.failures import DataError
 from srgmlib.reading.dates import is_date
 from srgmlib.reading.facts import Frame, JsonFile
-from srgmlib.reading.headers import role_of, words
+from srgmlib.reading.headers import is_known, role_of, words
 from srgmlib.reading.options import quote
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 
 IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)  # in place of a path
 _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
 _TOTAL = re.compile(r"total(?: result)?(?: count| size| matches|s)?|(?:issue |odata )?count|size")
-_MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results|after|is last")
+_MORE = re.compile(
+    r"(?:has |odata )?(?:next|more)\b.*|incomplete results|after|is last|.*continuation.*"
+)
+_OFFSET = re.compile(r"offset|start at|start index|skip")
+_LIMIT = re.compile(r"limit|max results|per page|page ?(?:size|len)")
 _PAGING = ("pageInfo", "meta", "paging", "pagination", "links", "cursor")
+_LONGEST_CELL = 500  # characters, as in any other source
+# Where a tracker's status has its own word on whether it is open, and the key of Jira's category.
+_CATEGORIES = ("is_closed", "type", "category", "statusCategory")
 
 
 def from_frame(values: Any) -> Grid:
@@ -70,21 +76,30 @@ def _paging(wrapper: dict) -> dict[str, Any]:
     return {words(key): value for part in parts for key, value in part.items()}
 
 
-def _totals(page: dict[str, Any]) -> list[int]:
-    counts = (str(value) for key, value in page.items() if _TOTAL.fullmatch(key))
-    return [int(count) for count in counts if re.fullmatch(r"[0-9]{1,12}", count)]
+def _numbers(page: dict[str, Any], name: re.Pattern[str]) -> list[int]:
+    texts = (str(value) for key, value in page.items() if name.fullmatch(key))
+    return [int(text) for text in texts if re.fullmatch(r"[0-9]{1,12}", text)]
+
+
+def _is_full(page: dict[str, Any]) -> bool:
+    """Whether it holds as many records as it says that a page can. A limit of 0 is none."""
+    size = max((len(value) for value in page.values() if isinstance(value, list)), default=0)
+    return any(0 < limit <= size for limit in _numbers(page, _LIMIT))
 
 
 def _declared(wrappers: list[dict], size: int) -> float | None:
-    """How many records the pages say that there are, or inf if they say only "more"."""
+    """How many records the pages say that there are, or inf if they show only that some lack."""
     if not wrappers:
         return None
     pages = list(map(_paging, wrappers))
     # For each thing that the last page says on the matter, whether it means that another follows.
     signs = [bool(v) != (key == "is last") for key, v in pages[-1].items() if _MORE.fullmatch(key)]
-    total = max(chain(*map(_totals, pages)), default=size if signs else None)
-    lacks_pages = pages[0].get("has previous page") is True or any(signs)
-    return np.inf if lacks_pages and (total or 0) <= size else total
+    totals = [total for page in pages for total in _numbers(page, _TOTAL)]
+    total = max(totals, default=size if signs else None)
+    offset = min(min(_numbers(page, _OFFSET), default=0) for page in pages)
+    lacks_start = offset > 0 or pages[0].get("has previous page") is True
+    lacks_end = any(signs) or (total is None and _is_full(pages[-1]))
+    return np.inf if (lacks_start or lacks_end) and (total or 0) <= size else total
 
 
 def _from_columns(lists: dict[str, list]) -> list[dict]:
@@ -130,11 +145,18 @@ def _records(value: Any, wrappers: list[dict]) -> list[Any]:
 def _cell(value: Any) -> str:
     """A label, a milestone or a person stands for its name."""
     if isinstance(value, list):
-        return ", ".join(map(_cell, value[:50]))
+        return ", ".join(map(_cell, value[:_LONGEST_CELL]))
     if isinstance(value, dict):
         names = ("name", "title", "login", "username", "value", "nodes", "url")
         return next((_cell(value[key]) for key in names if key in value), "true")
-    return as_text(value)[:500]
+    return as_text(value)[:_LONGEST_CELL]
+
+
+def _unwrapped(record: dict) -> dict:
+    for wrapper in ("node", "fields", "attributes"):
+        if isinstance(record.get(wrapper), dict):
+            record = {key: record[key] for key in record if key != wrapper} | record[wrapper]
+    return record
 
 
 def _fields(record: Any) -> dict[str, str]:
@@ -142,16 +164,51 @@ def _fields(record: Any) -> dict[str, str]:
         items = record if isinstance(record, list) else [record]
         # The columns have no names. Runs of spaces keep them apart, and are read as blank.
         return {" " * i: _cell(item) or "null" for i, item in enumerate(items[:100])}
-    for wrapper in ("node", "fields", "attributes"):
-        if isinstance(record.get(wrapper), dict):
-            record = {key: record[key] for key in record if key != wrapper} | record[wrapper]
-    return {key: _cell(value) for key, value in record.items()}
+    record = _unwrapped(record)
+    cells = {key: _cell(value) for key, value in record.items()}
+    if isinstance(record.get("pull_request"), dict):  # GitHub's mark of a pull request
+        cells["pull_request"] = "true"
+    return cells
+
+
+def _categories(name: str, status: dict) -> Iterator[tuple[str, str]]:
+    """A category goes by its key, which is the same in every language."""
+    for part in _CATEGORIES:
+        if isinstance(inner := status.get(part), dict) and "key" in inner:
+            yield f"{name}.{part}.key", _cell(inner["key"])
+        elif inner is not None:
+            yield f"{name}.{part}", _cell(inner)
+
+
+def _inner_fields(record: Any) -> dict[str, str]:
+    """What lies too deep for a field's own cell: a status's category, and custom fields."""
+    if not isinstance(record, dict):
+        return {}
+    record, cells = _unwrapped(record), dict[str, str]()
+    for key, value in record.items():
+        if isinstance(value, dict) and key.lower() in ("status", "state"):
+            cells.update(_categories(key, value))
+        elif isinstance(value, dict) and key == "statusCategory" and "key" in value:
+            cells[f"{key}.key"] = _cell(value["key"])
+        elif isinstance(value, list):
+            for item in value:
+                if isinstance(item, dict) and "value" in item and item.get("name"):
+                    name = _cell(item["name"])
+                    # It must not take the place of a field, nor be taken for the failures' dates.
+                    is_taken = name in record or is_known(name)
+                    cells[f"Custom field ({name})" if is_taken else name] = _cell(item["value"])
+    return cells
 
 
 def from_json(text: str, name: str) -> Grid:
     wrappers: list[dict] = []
+    records: list[dict[str, str]] = []
+    inner: list[dict[str, str]] = []
     try:
-        records = [_fields(one) for page in _documents(text) for one in _records(page, wrappers)]
+        for page in _documents(text):
+            found = _records(page, wrappers)
+            records += map(_fields, found)
+            inner += map(_inner_fields, found)
     except json.JSONDecodeError as error:
         raise DataError(f"Line {error.lineno} is not valid JSON: {error.msg}.") from None
     except RecursionError:
@@ -160,7 +217,9 @@ def from_json(text: str, name: str) -> Grid:
         raise DataError("The JSON holds no records.")
     if "message" not in records[0] and (said := records[-1].get("message")):
         raise DataError(f"Record {len(records)} is a message from the tracker, {quote(said)}.")
-    names = list(dict.fromkeys(key for record in records for key in record))
+    names = list(dict.fromkeys(key for record in records + inner for key in record))
+    for record, more in zip(records, inner, strict=True):
+        record.update(more)
     check_size(len(names) * len(records), MOST_CELLS, "cells")
     rows = ([record.get(key, "") for key in names] for record in records)
     grid = Grid("record", [JsonFile(name)], named=bool("".join(names).strip()))

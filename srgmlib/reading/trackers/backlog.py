@@ -14,10 +14,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from srgmlib import _checks
-from srgmlib._text import html_table, number
+from srgmlib._text import html_table, printable
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts
-from srgmlib.reading.trackers import grades
+from srgmlib.reading.trackers import facts, grades
+from srgmlib.reading.trackers.spans import span, within
 from srgmlib.record import Doubt
 
 UNRATED = "(none)"
@@ -86,10 +87,8 @@ def _finite(value: float) -> float | None:
 
 @dataclass(frozen=True)
 class Uncounted:
-    """The reports in an export that bear on whether a blocker is open, but are not counted so."""
+    """The open blockers in an export that are not this backlog's, although a go mentions them."""
 
-    hidden: int = 0  # open and may block, but left out by their status or grade, or for a blank
-    disputed: int = 0  # they block by another column, or may block and have an unknown status
     elsewhere: int = 0  # open blockers of another release, product or kind of report
     later: int = 0  # blockers that were reported after the end, and are open in the file
 
@@ -155,7 +154,7 @@ class Backlog:
     #: For a dated log, the moment of time 0 and the length of one unit of time.
     calendar: tuple[datetime.datetime, datetime.timedelta] | None = None
     _from_totals = False
-    _doubts: tuple[Doubt, ...] = ()
+    _doubts: tuple[Doubt, ...] | None = None  # None unless it came from a file
     _open_blockers: tuple[Report, ...] = ()
     _uncounted = Uncounted()  # the rest of the library goes through `uncounted` and `in_export`
 
@@ -212,7 +211,7 @@ class Backlog:
             self._count_blockers(grades.blocking(rated, named))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_hidden" in state:
+        if "_hidden" in state or hasattr(state.get("_uncounted"), "hidden"):
             from srgmlib._moved.old_pickles import backlog_state
 
             state = backlog_state(state)
@@ -324,41 +323,68 @@ class Backlog:
     def _sentences(self) -> list[str]:
         said = [f"Open: {self.open} of {self.by_severity['reported'].sum()} reports."]
         if self.blockers is not None:
-            names = ", ".join(self.blocking) or "no report has a top grade"
+            names = printable(", ".join(self.blocking)) or "no report has a top grade"
             said.append(f"Open blockers: {self.blockers} ({names}).")
         elif self.open:
             said.append("It is not known whether any blocks a release.")
         if self.unrated and ALL not in self.by_severity.index:
             said.append(f"Open with no severity: {self.unrated}.")
         unit, half, most = self.unit or "time units", self.time_to_fix(), self.time_to_fix(0.9)
-        median = "1 " + unit.removesuffix("s") if half == 1 else f"{number(half, 3)} {unit}"
-        if math.isfinite(most):
-            said.append(f"Half are resolved within {median}, and 90% within {number(most, 3)}.")
+        if math.isfinite(most) and within(half, unit) == within(most, unit):
+            said.append(f"At least 90% are resolved {within(most, unit)}.")
+        elif math.isfinite(most):
+            said.append(f"Half are resolved {within(half, unit)}, and 90% {within(most, unit)}.")
         elif math.isfinite(half):
             said.append(
-                f"Half are resolved within {median}. Too many are open to say when 90% are."
+                f"Half are resolved {within(half, unit)}. Too many are open to say when 90% are."
             )
         elif math.isinf(half):
             said.append("Too many are open to say how long a fix takes.")
         elif math.isfinite(self.mean_time_to_fix):
-            mean = number(self.mean_time_to_fix, 3)
-            said.append(f"By Little's law, a fix takes {mean} {unit} on average.")
+            mean = span(self.mean_time_to_fix, unit)
+            said.append(f"By Little's law, a fix takes {mean} on average.")
         return said
 
     def __repr__(self) -> str:
-        table = self.by_severity.astype(object).map(lambda value: number(value, 3))
-        return "\n".join(["<Backlog>", *self._sentences(), table.to_string(index_names=False)])
+        table = shown_table(self).to_string(index_names=False)
+        return "\n".join(["<Backlog>", *self._sentences(), table])
 
     def _repr_html_(self) -> str:
-        return html_table(self.by_severity, " ".join(self._sentences()))
+        return html_table(shown_table(self), " ".join(self._sentences()))
 
 
-def in_export(backlog: Backlog, rule: grades.Blocking | None, others: Uncounted) -> Backlog:
+def shown_table(backlog: Backlog) -> pd.DataFrame:
+    """`Backlog.by_severity` as text to read. Times have their unit, and empty columns are gone."""
+
+    def time(value: float) -> str:
+        if math.isnan(value):
+            return "–"
+        return "too many open" if math.isinf(value) else span(value, backlog.unit)
+
+    table = backlog.by_severity.dropna(axis=1, how="all")
+    columns = {
+        name: values.map("{:.0f}".format if name in ("reported", "open") else time)
+        for name, values in table.items()
+    }
+    return pd.DataFrame(columns).rename(index=printable)
+
+
+def in_export(
+    backlog: Backlog, rule: grades.Blocking | None, others: Uncounted, blockers: Sequence[Report]
+) -> Backlog:
     """A copy that knows the rest of its file: which grades block there, and the other reports."""
     backlog = copy.copy(backlog)
     if rule is not None:
         backlog._count_blockers(rule)
-    backlog._uncounted = others
+    backlog._uncounted, backlog._open_blockers, backlog._doubts = others, tuple(blockers), ()
+    return backlog
+
+
+def with_doubts(backlog: Backlog, doubts: Sequence[Doubt]) -> Backlog:
+    """A copy that has these doubts, after any that it has already."""
+    doubts = (*doubts_of(backlog), *doubts)
+    backlog = copy.copy(backlog)
+    backlog._doubts = doubts
     return backlog
 
 
@@ -366,8 +392,25 @@ def uncounted(backlog: Backlog) -> Uncounted:
     return backlog._uncounted
 
 
+def doubts_in_figures(by_severity: pd.DataFrame, blockers: int | None) -> tuple[Doubt, ...]:
+    """The doubts of a backlog of which nothing is known but these two attributes."""
+    still_open = {str(name): int(count) for name, count in by_severity["open"].items() if count}
+    if list(still_open) == [ALL] and len(by_severity) == 1 and blockers is None:
+        return (facts.NoSeverities(still_open[ALL]),)
+    found: list[Doubt] = []
+    if unrated := still_open.pop(UNRATED, 0):
+        found.append(facts.Unrated(unrated))
+    if still_open and blockers is None:
+        doubtful = grades.blocking(by_severity.index).doubtful
+        names = tuple(name for name in still_open if name in doubtful) or tuple(still_open)
+        found.append(facts.UnknownSeverities(None, names, sum(still_open[n] for n in names)))
+    return tuple(found)
+
+
 def doubts_of(backlog: Backlog) -> tuple[Doubt, ...]:
     """Its doubts. If none of them affects the blockers, `Backlog.blockers` is the whole truth."""
+    if backlog._doubts is None:
+        return doubts_in_figures(backlog.by_severity, backlog.blockers)
     return backlog._doubts
 
 

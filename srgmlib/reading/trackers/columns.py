@@ -1,15 +1,21 @@
-"""Finding an export's columns by name, and the entries of those that hold lists."""
+"""Finding an export's columns by name, and looking at their cells and the entries of lists."""
 
 import re
+from collections.abc import Callable
 
+import numpy as np
+
+from srgmlib._types import Array
 from srgmlib.reading.facts import ColumnName
 from srgmlib.reading.headers import words
 from srgmlib.reading.selection import shown
 from srgmlib.reading.table import Column, Table
 
 LABELS = re.compile(r"labels?|tags|keywords")
+YES, NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
 # What Jira, Azure DevOps and Bugzilla put around a field's own name.
 _WRAPPING = re.compile(r"^(?:custom field|fields|system|microsoft vsts \w+|cf) | (?:utc|name)$")
+_MOST_CATEGORIES = 20  # by judgement. A long workflow has about as many statuses.
 
 
 def plain_name(column: Column | ColumnName) -> str:
@@ -27,7 +33,35 @@ def namesakes(table: Table, column: Column) -> list[Column]:
     return [other for other in table.columns if other.name == column.name]
 
 
-def _split(cell: str) -> list[str]:
+def holds_labels(column: Column) -> bool:
+    return bool(LABELS.fullmatch(plain_name(column)))
+
+
+def holds_categories(column: Column) -> bool:
+    """Whether its first cells have few values, and those are not dates."""
+    return 0 < len(set(column.top)) <= _MOST_CATEGORIES and not column.is_dated
+
+
+def mostly(column: Column, test: Callable[[str], object]) -> bool:
+    """Whether most of its first cells that hold anything pass the test."""
+    passing = set(filter(test, set(column.top)))
+    return 2 * sum(cell in passing for cell in column.top) > len(column.top)
+
+
+def rows_where(column: Column, test: Callable[[str], object]) -> Array:
+    """Whether each row's cell passes the test, which is put to each value only once."""
+    cells = column.cells
+    passing = set(filter(test, set(cells)))
+    return np.fromiter(map(passing.__contains__, cells), bool, len(cells))
+
+
+def distinct(column: Column, rows: Array) -> tuple[str, ...]:
+    """The values in these rows, in the order in which they first come."""
+    return tuple(map(shown, dict.fromkeys(np.array(column.cells, object)[rows])))
+
+
+def split(cell: str) -> list[str]:
+    """The entries of a cell that may hold a list."""
     parts = (part.strip(" '\"") for part in re.split(r"[,;]", shown(cell).strip("[]")))
     return [part for part in parts if part]
 
@@ -35,5 +69,12 @@ def _split(cell: str) -> list[str]:
 def entries(columns: list[Column]) -> list[list[str]]:
     """For each row, all that it lists in these columns."""
     rows = list(zip(*(column.cells for column in columns), strict=True))
-    lists = {row: [part for cell in row for part in _split(cell)] for row in set(rows)}
+    lists = {row: [part for cell in row for part in split(cell)] for row in set(rows)}
     return [lists[row] for row in rows]
+
+
+def rows_listing(columns: list[Column], test: Callable[[str], object]) -> Array:
+    """Whether each row has an entry that passes the test, in any of these columns."""
+    listed = entries(columns)
+    passing = set(filter(test, {entry for row in listed for entry in row}))
+    return np.array([not passing.isdisjoint(row) for row in listed], bool)

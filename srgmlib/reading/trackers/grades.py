@@ -21,7 +21,7 @@ _GRADES = [
         r"trivial|lowest|very low|cosmetic|enhancement|p5|s5",
     )
 ]
-_TOP, _CRITICAL, _HIGH = range(3)
+TOP, CRITICAL, HIGH = range(3)
 _NO_GRADE = re.compile(
     r"|none|null|n a|na|nan|unset|undefined|unspecified|unassigned|unknown|untriaged|tbd|"
     r"not set|no priority|unprioriti[sz]ed|not prioriti[sz]ed|needs triage"
@@ -65,7 +65,7 @@ class Blocking(NamedTuple):
     doubtful: tuple[str, ...]  # those that might
 
 
-def _is_above(name: str, other: str) -> bool:
+def is_above(name: str, other: str) -> bool:
     """Whether both are known grades, and the first is the more severe."""
     own, theirs = grade(name), grade(other)
     return own is not None and theirs is not None and own < theirs
@@ -79,13 +79,13 @@ def _as_named(scale: list[str], named: list[str]) -> Blocking:
     known, wanted = set(map(str.casefold, scale)), set(map(str.casefold, named))
     others = [name for name in scale if name.casefold() not in wanted]
     for name in named:
-        is_highest = grade(name) is not None and all(_is_above(name, other) for other in others)
+        is_highest = grade(name) is not None and all(is_above(name, other) for other in others)
         if name.casefold() not in known and not is_highest:
             raise DataError(
                 f"No report has the severity {quote(name)}, which is named as blocking. The "
                 f"severities are {', '.join(map(quote, scale[:12]))}."
             )
-    higher = [other for other in others if any(_is_above(other, name) for name in named)]
+    higher = [other for other in others if any(is_above(other, name) for name in named)]
     return Blocking((*higher, *named), ())
 
 
@@ -103,9 +103,9 @@ def blocking(severities: Iterable[str], named: Sequence[str] | None = None) -> B
     if named:
         return _as_named(scale, list(named))
     ranks = {name: grade(name) for name in scale}
-    best = min((rank for rank in ranks.values() if rank is not None), default=_TOP)
-    top = tuple(name for name in scale if ranks[name] == best <= _CRITICAL)
-    doubtful = (name for name in scale if ranks[name] is None or ranks[name] == best == _HIGH)
+    best = min((rank for rank in ranks.values() if rank is not None), default=TOP)
+    top = tuple(name for name in scale if ranks[name] == best <= CRITICAL)
+    doubtful = (name for name in scale if ranks[name] is None or ranks[name] == best == HIGH)
     return Blocking(top, tuple(doubtful))
 
 

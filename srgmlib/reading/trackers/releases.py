@@ -1,17 +1,27 @@
-"""The releases that came before the chosen one, out of the same export."""
+"""The name of the chosen release, and the releases that came before it in the same export."""
 
 import re
 from collections import defaultdict
+from itertools import compress
 
 import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureTimes, anchor, with_record
+from srgmlib.reading.cells import is_number
+from srgmlib.reading.headers import words
 from srgmlib.reading.options import Condition, option
-from srgmlib.reading.selection import PRODUCTS
+from srgmlib.reading.selection import PRODUCTS, RELEASES
 from srgmlib.reading.table import Column
 from srgmlib.reading.trackers import facts
-from srgmlib.reading.trackers.columns import LABELS, entries, namesakes, plain_name
+from srgmlib.reading.trackers.columns import (
+    called,
+    distinct,
+    entries,
+    holds_labels,
+    namesakes,
+    plain_name,
+)
 from srgmlib.reading.trackers.rows import Rows
 from srgmlib.record import Fact, Record
 
@@ -49,7 +59,7 @@ def _form(name: str) -> str:
 
 def _others(columns: list[Column], rows: Array, own: set[str]) -> dict[str, list[int]]:
     """The rows of each other release. Among labels, a release is one that is named like this."""
-    forms = set(map(_form, own)) if LABELS.fullmatch(plain_name(columns[0])) else None
+    forms = set(map(_form, own)) if holds_labels(columns[0]) else None
     listed, spellings, found = entries(columns), dict[str, str](), defaultdict(list)
     for row in np.flatnonzero(rows).tolist():
         for name in dict.fromkeys(spellings.setdefault(n.casefold(), n) for n in listed[row]):
@@ -109,3 +119,55 @@ def earlier_releases(
     if small := len(before) - len(found):
         record.append(facts.SmallReleases(small, LEAST))
     return found
+
+
+def _as_spelled(value: str, names: set[str]) -> str:
+    """A release that the user typed, as the file has it. There 3 may be 3.0."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"\.0+$", "", name.casefold())
+
+    alike = (name for name in names if plain(name) == plain(value))
+    return value if value in names else min(alike, default=value)
+
+
+def _listed(rows: Rows, column: Column) -> set[tuple[str, ...]]:
+    """The different lists of releases that the chosen rows have."""
+    listed = entries(namesakes(rows.reports.table, column))
+    return set(map(tuple, compress(listed, rows.chosen)))
+
+
+def _release_of(rows: Rows, named: str | int | None) -> str | None:
+    if choice := _choice(rows, named):
+        condition, column = choice
+        names = {name for listed in _listed(rows, column) for name in listed}
+        values = filter(None, map(str.strip, condition.values))
+        return ", ".join(_as_spelled(value, names) for value in values)
+    table = rows.reports.table
+    # Where a bug was found says more than where it is to be fixed.
+    columns = [c for c in called(table, RELEASES) + called(table, _RELEASE) if c.top]
+    if columns and len(lists := _listed(rows, columns[0])) == 1:
+        (listed,) = lists
+        if len(listed) == 1 and not _NO_RELEASE.fullmatch(listed[0].casefold()):
+            return listed[0]
+    return None
+
+
+def _product_of(rows: Rows) -> str | None:
+    """The one product of the chosen rows, by its name in preference to its key."""
+    columns = called(rows.reports.table, PRODUCTS)
+    for column in sorted(columns, key=lambda column: plain_name(column).endswith(("key", "id"))):
+        name, *others = distinct(column, rows.chosen)
+        if others:
+            return None
+        if name and name != "true" and not is_number(name):  # JSON's nameless objects are "true"
+            return name
+    return None
+
+
+def release_name(rows: Rows, named: str | int | None) -> str | None:
+    """The release that `where` chooses, or else the one that all the chosen rows have."""
+    release, product = _release_of(rows, named), _product_of(rows)
+    if release and product and not f"{words(release)} ".startswith(f"{words(product)} "):
+        return f"{product} {release}"
+    return release

@@ -1,53 +1,26 @@
-"""Which of an export's reports are resolved, and when they were.
+"""Which of an export's reports are resolved, when they were, and which may be open after all.
 
-A status that is known decides. Failing that, a report is resolved if it has a resolution or a
-closing date, and otherwise it is open.
+In the best reading, the tracker's own category or flag decides, and failing that a status that is
+known. Failing that, a report is resolved if it has a resolution or a closing date. Any field that
+does not agree that a report is closed gives a suspicion.
 """
 
-import re
+import time
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from srgmlib._types import Array
-from srgmlib.failures import DataError
-from srgmlib.reading import dates
 from srgmlib.reading.calendar import Reports
-from srgmlib.reading.cells import MISSING
-from srgmlib.reading.headers import words
-from srgmlib.reading.table import Column, refs
-from srgmlib.reading.trackers import facts
-from srgmlib.reading.trackers.columns import called, plain_name
+from srgmlib.reading.table import Column, Table, refs
+from srgmlib.reading.trackers import facts, statuses
+from srgmlib.reading.trackers.columns import distinct, holds_labels, rows_where, split
+from srgmlib.reading.trackers.status_columns import StatusColumns, has_other_meaning
+from srgmlib.reading.trackers.statuses import CLOSED, OPEN, filled
+from srgmlib.reading.trackers.suspicion import Suspicion
 from srgmlib.record import Fact
-
-_DONE = "resolved|closed|fixed|completed|done|corrected"
-_CLOSING = re.compile(
-    rf"(?:last )?(?:{_DONE})(?: ?(?:at|on|date|time))?|date (?:{_DONE})|"
-    r"(?:resolution|close|closing|closure|fix|completion) ?date|"
-    r"(?:erledigt|gelöst|geschlossen)(?: am)?|résolu|fermé|resuelt[ao]|resolvido|rozwiązan[eo]"
-)
-_STATUS = re.compile(r"(?:bug |issue |defect )?(?:status|state)|statut|estado|stato")
-_CATEGORY = re.compile(r"(?:status|state) ?category")
-_FLAG = re.compile(rf"(?:is )?(?:{_DONE}|open)")
-_RESOLUTION = re.compile(r"resolution")
-_OPEN = re.compile(
-    r"(?:re ?)?open(?:ed)?|new|to ?do|backlog|active|assigned|accepted|approved|committed|proposed|"
-    r"(?:un)?confirmed|acknowledged|submitted|triaged?|untriaged|unresolved|investigating|doing|"
-    r"feedback|blocked|on hold|pending|deferred|postponed|patch available|selected for development|"
-    r"(?:in |under |code )?(?:progress|review|development|test|testing|qa)|"
-    r"(?:needs?|waiting|awaiting|ready for)(?: .*)?|needinfo|"
-    r"offen|neu|in arbeit|in bearbeitung|ouvert|nouveau|en cours|abiert[ao]|en curso"
-)
-_CLOSED = re.compile(
-    rf"(?:{_DONE}|verified)|(?:closed|resolved) .*|complete|released|rejected|declined|removed|"
-    r"cancell?ed|duplicate|invalid|obsolete|won ?t ?(?:fix|do)|not a bug|works ?for ?me|"
-    r"cannot reproduce|not planned|erledigt|geschlossen|gelöst|fertig|fermé|résolu|terminé|"
-    r"cerrad[ao]|resuelt[ao]"
-)
-_YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
-_BLANK = {"", "--", "---", "nat", "unresolved", "0001-01-01t00:00:00z", *MISSING}
-_YEAR_2100 = 47482  # later dates, like those up to 1 January 1970, stand for "never"
 
 
 class Resolution(NamedTuple):
@@ -55,147 +28,192 @@ class Resolution(NamedTuple):
 
     closed: Array
     days: Array  # since 1970; NaN for a report that is open, or has no usable date
-    guessed: Array  # whether it is taken for closed although its status is not known
+    has_status: Array  # whether it has one that is known
+    suspicions: list[Suspicion]  # that a closed report is open
+    columns: list[Column]  # all that say whether, when or how a report was closed
+    resolutions: list[Column]  # those of them that should say how
 
 
-def _filled(column: Column) -> Array:
-    return np.array([cell.casefold() not in _BLANK for cell in column.cells])
+def _first_known(found: StatusColumns, columns: list[Column]) -> Array:
+    state = np.full(len(found.table.lines), np.nan)
+    for column in columns:
+        state = np.where(np.isnan(state), found.states(column), state)
+    return state
 
 
-def _meaning(cell: str, column: str) -> float:
-    text = words(cell)
-    if text in _YES + _NO and _FLAG.fullmatch(column):
-        return float((text in _YES) != column.endswith("open"))
-    if _CLOSED.fullmatch(text):
-        return 1.0
-    return 0.0 if _OPEN.fullmatch(text) else np.nan
-
-
-def _states(column: Column) -> Array:
-    """For each row 1 if the column says that it is resolved, 0 if it says open, and else NaN."""
-    cells, name = column.cells, plain_name(column)
-    meanings = {cell: _meaning(cell, name) for cell in set(cells)}
-    return np.array([meanings[cell] for cell in cells])
-
-
-def _is_status(column: Column) -> bool:
-    return not np.isnan(_states(column)).all()
-
-
-def _days(column: Column, reports: Reports) -> Array:
-    """The column's dates, in the order of day and month that fits them and the reports best."""
-
-    def misfit(reading: tuple[str, Array]) -> tuple:
-        order, days = reading
-        differs = order != reports.date_order
-        early = np.count_nonzero(days < np.floor(reports.days))
-        return np.count_nonzero(np.isnan(days)), differs and order == "ymd", early, differs
-
-    filled, days = _filled(column), np.full(len(reports.days), np.nan)
-    if column.is_numeric or column.is_serial:
-        days = dates.from_serial(column.values)
-    elif filled.any():
-        cells, readings = np.array(column.cells, object)[filled].tolist(), []
-        for order, found in dates.readings(cells):
-            readings.append((order, days.copy()))
-            readings[-1][1][filled] = found
-        days = min(readings, key=misfit)[1]
-    if not (days[~np.isnan(days)] % 1).any():
-        days = days + 0.5  # noon, as for the reports
-    return np.where((days >= 1) & (days < _YEAR_2100), days, np.nan)
-
-
-def _distinct(column: Column, rows: Array) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(np.array(column.cells, object)[rows]))
-
-
-class _Evidence:
-    """The columns that say what is resolved. `named` is one that the user has pointed to."""
-
-    def __init__(self, reports: Reports, named: str | int | None):
-        table = reports.table
-        dated = {column: _days(column, reports) for column in called(table, _CLOSING)}
-        self.closing = {
-            column: days
-            for column, days in dated.items()
-            if np.isfinite(days).any() or not _filled(column).any()
-        }
-        statuses = [c for name in (_STATUS, _CATEGORY, _FLAG) for c in called(table, name)]
-        self.statuses = list(filter(_is_status, statuses))
-        self.strange = [c for c in called(table, _STATUS) if c.top and c not in self.statuses]
-        self.resolutions = [
-            c for c in called(table, _RESOLUTION) if c not in self.closing and _is_status(c)
-        ]
-        if named is not None:
-            self._take(table.find(named)[0], reports)
-
-    def _take(self, column: Column, reports: Reports) -> None:
-        days = _days(column, reports)
-        if np.isfinite(days).any() or not _filled(column).any():
-            self.closing = {column: days}
-        elif column in self.resolutions:
-            self.statuses, self.strange = [], []
-        elif _is_status(column):
-            self.statuses, self.strange = [column], []
-        else:
-            raise DataError(
-                f"There are neither dates nor statuses such as Open and Closed in {column.label}, "
-                f"but {facts.some_cells(_distinct(column, _filled(column)))}."
-            )
-
-    def states(self, size: int) -> Array:
-        """For each row what the first status that is known says, as in `_states`."""
-        state = np.full(size, np.nan)
-        for column in self.statuses:
-            state = np.where(np.isnan(state), _states(column), state)
-        return state
-
-
-def _closing_days(found: _Evidence, chosen: Array, record: list[Fact]) -> Array:
+def _closing_days(found: StatusColumns, chosen: Array, record: list[Fact]) -> Array:
     """The earliest closing date of each row."""
     days = np.full(len(chosen), np.nan)
     for column, own in found.closing.items():
         days = np.fmin(days, own)
-        unread = chosen & _filled(column) & np.isnan(own)
+        unread = chosen & filled(column) & np.isnan(own)
         if count := int(unread.sum()):
-            cells = _distinct(column, unread)
+            cells = distinct(column, unread)
             record.append(facts.UnreadableClosingDates(column.ref, cells, count))
     return days
 
 
-def _unknown_statuses(column: Column, rows: Array, closed: Array) -> Iterator[Fact]:
-    """What became of the `rows`, whose status does not settle it."""
-    for as_resolved in (False, True):
-        these = rows & (closed == as_resolved)
-        if count := int(these.sum()):
-            yield facts.UnknownStatuses(column.ref, _distinct(column, these), count, as_resolved)
+def _unknown(column: Column, rows: Array, as_resolved: bool = True) -> facts.UnknownStatuses:
+    return facts.UnknownStatuses(column.ref, distinct(column, rows), int(rows.sum()), as_resolved)
+
+
+def _disagrees(column: Column, rows: Array) -> facts.StatusesDisagree:
+    return facts.StatusesDisagree(column.ref, distinct(column, rows), int(rows.sum()))
+
+
+def _by_named_columns(
+    found: StatusColumns, closed: Array, unsettled: Array, main: Column | None
+) -> Iterator[Suspicion]:
+    """`unsettled` are the chosen rows with no known status, which are noted under `main`."""
+    category = _first_known(found, found.categories)
+    for column in found.by_name:
+        state, rows = found.states(column), closed
+        if column in found.names[:1]:  # which is the status that a category is about
+            rows = closed & (category != CLOSED)
+        yield Suspicion(rows & (state == OPEN), partial(_disagrees, column))
+        if column in found.categories:  # its name may be translated, while its key is known
+            rows = closed & np.isnan(category)
+        if found.chosen in (None, column):
+            noted = unsettled & closed if column is main else False
+            unknown = rows & np.isnan(state) & filled(column)
+            yield Suspicion(unknown, partial(_unknown, column), noted)
+
+
+def _holds_statuses(found: StatusColumns, column: Column, closed: Array) -> bool:
+    """By its values alone. It takes less to believe that if no other status is understood."""
+    if statuses.are_mostly_known(column):
+        # A phase or a team can be "Testing" or "QA" too, but stays so when a bug is closed.
+        says = found.states(column)[closed]
+        agree, differ = np.sum(says == CLOSED), np.sum(says == OPEN)
+        if agree and (agree >= differ or not found.believed):
+            return True
+    if found.believed or has_other_meaning(column):
+        return False
+    return statuses.separates(column, closed)
+
+
+def _by_values(found: StatusColumns, closed: Array) -> dict[Column, list[Suspicion]]:
+    """The columns of statuses that have unknown names, with the closed rows that are odd."""
+    suspicions = {}
+    for column in found.unnamed():
+        if not _holds_statuses(found, column, closed):
+            continue
+        state, has_value = found.states(column), filled(column)
+        odd = closed & has_value & np.isnan(state) & ~statuses.usual_when_closed(column, closed)
+        suspicions[column] = [Suspicion(closed & (state == OPEN), partial(_disagrees, column))]
+        if has_value[~closed].any():  # or else it only says how a report was closed
+            suspicions[column].append(Suspicion(odd, partial(_unknown, column)))
+    return suspicions
+
+
+def _by_resolutions(found: StatusColumns, closed: Array, days: Array) -> Iterator[Suspicion]:
+    """Some workflows never set a resolution, so its absence counts only where it is unusual."""
+    has_category = ~np.isnan(_first_known(found, found.categories))
+    for column in found.resolutions:
+        has_one, unresolved = filled(column), rows_where(column, statuses.says_unresolved)
+        if 2 * np.sum(closed & has_one) >= closed.sum():
+            rows = unresolved | (~has_one & np.isnan(days))
+        else:
+            rows = unresolved & ~has_category
+        yield Suspicion(closed & rows, partial(_no_resolution, column))
+
+
+def _no_resolution(column: Column, rows: Array) -> facts.NoResolution:
+    return facts.NoResolution(column.ref, int(rows.sum()))
+
+
+def _too_early(table: Table, rows: Array) -> facts.ResolvedBeforeReported:
+    return facts.ResolvedBeforeReported(int(rows.sum()), table.word, int(table.lines[rows][0]))
+
+
+def _in_future(rows: Array) -> facts.ResolvedInFuture:
+    return facts.ResolvedInFuture(int(rows.sum()))
+
+
+def _only_by_values(found: StatusColumns) -> list[Column]:
+    """A column that has both open and closed statuses, for a file with nothing better."""
+    known = filter(statuses.are_mostly_known, found.unnamed())
+    return [column for column in known if {OPEN, CLOSED} <= set(found.states(column))][:1]
 
 
 def find_resolution(
-    reports: Reports, chosen: Array, named: str | int | None, record: list[Fact]
+    reports: Reports,
+    chosen: Array,
+    named: str | int | None,
+    open_statuses: list[str],
+    record: list[Fact],
 ) -> Resolution | None:
-    """None if the file does not say. Doubts about the `chosen` rows are added to the `record`."""
-    found = _Evidence(reports, named)
-    if not (found.closing or found.statuses or found.resolutions):
-        for column in found.strange:
-            statuses = _distinct(column, _filled(column) | chosen)
-            record.append(facts.NoKnownStatus(column.ref, statuses))
+    """None if the file does not say. What was found of the `chosen` rows goes in the `record`."""
+    found = StatusColumns(reports, named, open_statuses)
+    if not (found.closing or found.believed or found.resolutions):
+        found.names += _only_by_values(found)
+    if not (found.closing or found.believed or found.resolutions):
+        for column in found.names:
+            record.append(
+                facts.NoKnownStatus(column.ref, distinct(column, filled(column) | chosen))
+            )
         return None
-    record.append(
-        facts.ResolutionColumns(refs(found.statuses + found.resolutions), refs(found.closing))
-    )
-    state, days = found.states(len(chosen)), _closing_days(found, chosen, record)
-    settled = ~np.isnan(days)
+    used = sorted(found.believed, key=lambda column: column.position) + found.resolutions
+    record.append(facts.ResolutionColumns(refs(used), refs(found.closing)))
+    for column, names in found.declared_closed.items():
+        if names:
+            record.append(facts.OtherStatusesClosed(column.ref, names))
+
+    state = np.where(found.declared_open, OPEN, _first_known(found, found.believed))
+    days, has_status = _closing_days(found, chosen, record), ~np.isnan(state)
+    has_resolution = np.zeros_like(chosen)
     for column in found.resolutions:
-        settled |= _filled(column) & (_states(column) != 0)
-    closed = np.where(np.isnan(state), settled, state == 1)
-    guessed = np.zeros_like(closed)
-    if columns := found.strange + found.statuses:
-        guessed = closed & np.isnan(state) & _filled(columns[0])
-        record += _unknown_statuses(columns[0], chosen & np.isnan(state), closed)
+        has_resolution |= filled(column) & (found.states(column) != OPEN)
+    settled = has_resolution | ~np.isnan(days)
+    closed = np.where(has_status, state == CLOSED, settled)
+
+    unsettled = chosen & ~has_status
+    main = next(iter(found.believed if found.chosen else found.names + found.believed), None)
+    if main and (unsettled & ~closed).any():
+        record.append(_unknown(main, unsettled & ~closed, as_resolved=False))
     if reopened := int(np.sum(chosen & settled & ~closed)):
         record.append(facts.Reopened(reopened))
+
+    by_values = _by_values(found, closed)
+    only_by_date = closed & ~has_status & ~has_resolution
     early = days < np.floor(reports.days)
-    if lines := reports.table.lines[chosen & closed & early].tolist():
-        record.append(facts.ResolvedBeforeReported(len(lines), reports.table.word, lines[0]))
-    return Resolution(closed, np.where(closed & ~early, days, np.nan), guessed)
+    tomorrow = time.time() / 86400 + 1  # in any time zone
+    suspicions = [
+        *_by_named_columns(found, closed, unsettled, main),
+        *(suspicion for some in by_values.values() for suspicion in some),
+        *_by_resolutions(found, closed, days),
+        Suspicion(
+            only_by_date & early, partial(_too_early, reports.table), chosen & closed & early
+        ),
+        Suspicion(only_by_date & (days > tomorrow), _in_future),
+    ]
+    return Resolution(
+        closed,
+        np.where(closed & ~early, days, np.nan),
+        has_status,
+        suspicions,
+        [*found.by_name, *by_values, *found.reasons, *found.closing],
+        # One in another language is known by being blank while a report is open.
+        [c for c in found.named_resolutions if found.is_known(c) or not filled(c)[~closed].any()],
+    )
+
+
+def left_unfixed(table: Table, resolution: Resolution, rows: Array) -> dict[int, str]:
+    """Those of some closed `rows` whose fault may still be there, with the words that say so."""
+    if not rows.any():
+        return {}
+    columns = [*resolution.columns, *filter(holds_labels, table.columns)]
+    said = [column.cells for column in columns if not column.is_dated]
+    resolutions = [column.cells for column in resolution.resolutions]
+    found = {}
+    for row in np.flatnonzero(rows).tolist():
+        texts = [entry for cells in said for entry in split(cells[row])]
+        unclear = [
+            cells[row]
+            for cells in resolutions
+            if statuses.is_filled(cells[row]) and not statuses.says_fixed(cells[row])
+        ]
+        how = next(iter([*filter(statuses.says_unfixed, texts), *unclear]), None)
+        if how and not any(map(statuses.says_no_fault, texts)):
+            found[row] = how
+    return found

@@ -25,11 +25,13 @@ class Rows:
         self.origin, self.length = clock(data)
         #: When each was reported, in days since 1970. A plain date stands for its noon.
         self.days = reports.days + 0.5 if data.resolution else reports.days
+        #: Whether it is a report at all, and not a pull request.
+        self.is_report = select(reports.table, set(), replace(options, where=())).keep
+        self.some_are_hidden = bool(record_of(data).of(HiddenRowsLeftOut))
         #: Whether it is a report from no later than the end, whatever `where` says of it.
         self.eligible = reports.passes[None]
-        if not record_of(data).of(HiddenRowsLeftOut):  # or else earlier rows may be hidden too
-            no_requests = select(reports.table, set(), replace(options, where=())).keep
-            self.eligible = self.eligible | (no_requests & (self.days < self.origin))
+        if not self.some_are_hidden:  # or else earlier rows may be hidden too
+            self.eligible = self.eligible | (self.is_report & (self.days < self.origin))
         self.chosen = self.passing(options.conditions)
 
     def passing(self, conditions: Iterable[Condition]) -> Array:

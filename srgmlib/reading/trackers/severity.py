@@ -10,11 +10,14 @@ from srgmlib.reading.headers import words
 from srgmlib.reading.selection import shown
 from srgmlib.reading.table import Column, Table
 from srgmlib.reading.trackers import grades
-from srgmlib.reading.trackers.columns import LABELS, called, entries, namesakes, plain_name
+from srgmlib.reading.trackers.columns import LABELS, called, entries, holds_labels, namesakes
 
 _SEVERITY = re.compile(r"(?:bug |defect |issue )?severity|sev|criticality|schweregrad|gravité")
 _PRIORITY = re.compile(r"(?:bug |defect |issue )?priority|prio|priorität|priorité|prioridade?")
-_GRADING = re.compile(r"(?:severity|sev|priority|prio) .+")
+#: The name of any column that is meant to grade reports, such as "Customer priority".
+NAMED_AS_GRADE = re.compile(rf"(?:.* )?(?:{_SEVERITY.pattern}|{_PRIORITY.pattern})")
+#: A label that is meant to grade a report, whether or not its grade is known.
+GRADING = re.compile(r"(?:severity|sev|priority|prio) .+")
 
 
 class Severities(NamedTuple):
@@ -36,7 +39,7 @@ def _from_labels(columns: list[Column], blockers: list[str]) -> list[str]:
         label
         for label in grades.in_order({label for row in rows for label in row})
         if label.casefold() in named
-        or _GRADING.fullmatch(words(label))
+        or GRADING.fullmatch(words(label))
         or (grades.grade(label) is not None and "enhancement" not in words(label))
     ]
     scale.sort(key=lambda label: words(label).startswith("prio") and grades.grade(label) != 0)
@@ -46,7 +49,7 @@ def _from_labels(columns: list[Column], blockers: list[str]) -> list[str]:
 
 
 def _read(table: Table, column: Column, blockers: list[str]) -> Severities:
-    if LABELS.fullmatch(plain_name(column)):
+    if holds_labels(column):
         names = _from_labels(namesakes(table, column), blockers)
     else:
         blank = set(filter(grades.is_blank, set(column.cells)))
@@ -56,14 +59,14 @@ def _read(table: Table, column: Column, blockers: list[str]) -> Severities:
 
 def find_severities(
     table: Table, chosen: Array, named: str | int | None, blockers: list[str]
-) -> list[Severities]:
-    """The columns that grade reports, the best first.
+) -> Severities | None:
+    """The column that gives the best reading of the severities, if there is any.
 
     That is one which has the names of the `blockers`, and then one which grades most of the
     `chosen` rows in known terms. Severity comes before priority, and priority before labels.
     """
     if named is not None:
-        return [_read(table, table.find(named)[0], blockers)]
+        return _read(table, table.find(named)[0], blockers)
 
     def merit(one: Severities) -> tuple[bool, bool, bool]:
         known = one.among([name for name in set(one.names) if grades.grade(name) is not None])
@@ -73,4 +76,4 @@ def find_severities(
 
     columns = [c for name in (_SEVERITY, _PRIORITY, LABELS) for c in called(table, name)]
     found = [_read(table, c, blockers) for c in columns if c is namesakes(table, c)[0]]
-    return sorted((one for one in found if any(one.names)), key=merit, reverse=True)
+    return max((one for one in found if any(one.names)), key=merit, default=None)

@@ -13,6 +13,7 @@ import srgmlib as srgm
 from srgmlib.datasets import data_folder
 from srgmlib.notebook import example_log
 from srgmlib.reading.calendar import time_until
+from srgmlib.reading.trackers.backlog import doubts_of
 from tools import made_up_export
 
 INPUTS = Path(__file__).parents[2] / "inputs"
@@ -93,7 +94,10 @@ TRACKERS = {
 def test_the_usual_exports(tracker):
     export = read(TRACKERS[tracker])
     backlog = export.backlog
-    assert (backlog.open, backlog.blockers, checks(export)) == (2, 1, "")
+    assert (backlog.open, backlog.blockers) == (2, 1)
+    # Azure's last report is open with Priority 1, though its severity does not block.
+    expected = ["blocks-by-other-column"] if tracker == "azure" else []
+    assert [doubt.kind for doubt in doubts_of(backlog)] == expected
     assert [backlog.time_to_fix(0.25), backlog.time_to_fix()] == pytest.approx([2, 13])
 
 
@@ -211,9 +215,9 @@ def test_an_odd_column_never_causes_a_refusal(seed):
 def test_the_user_can_name_the_columns():
     columns = {"Shipped": FIXED, "Pain": list("ABAC"), "Owner": list("wxyz")}
     export = read(columns, resolved="Shipped", severity="Pain")
-    assert export.backlog.blockers is None and "'B', 'C'. Name those" in checks(export)
+    assert export.backlog.blockers is None and "block a release: 'B', 'C'." in checks(export)
     assert read(columns, resolved="Shipped", severity="Pain", blockers="B").backlog.blockers == 1
-    with pytest.raises(srgm.DataError, match="neither dates nor statuses .* 'Owner'"):
+    with pytest.raises(srgm.DataError, match="no dates in column 'Owner', and no status"):
         read(columns, resolved="Owner")
     with pytest.raises(srgm.DataError, match="No columns match 'Gone'"):
         read(columns, resolved="Gone")
@@ -243,7 +247,7 @@ def test_the_scale_is_the_whole_files_and_another_columns_blockers_are_mentioned
     columns = {"Resolved": FIXED, "Severity": ["Blocker", "Critical", "Major", ""]}
     export = read(columns | {"Priority": ["P2", "P0", "P2", "P2"]}, where="Severity!=Blocker")
     assert (export.backlog.blockers, export.backlog.blocking) == (0, ("Blocker",))
-    assert "1 open report(s) have no severity" in checks(export)
+    assert "1 report(s) that may be open have no severity" in checks(export)
     assert "have 'P0' in column 'Priority'" in checks(export)
 
 
