@@ -92,14 +92,13 @@ def placed_elsewhere(rows: Rows, standing: list[Column]) -> Array:
 def left_out(rows: Rows, candidates: Array, has_content: Array) -> Iterator[Suspicion]:
     """Why each of the `candidates` was left out, which are reports that may be on the release.
 
-    A row with no date counts only if it `has_content`, since it may just continue a description.
+    A row with no date may just continue a description, and one that the reader has set aside may
+    be no report at all. Such a row counts only if it `has_content`: a status or a grade.
     """
     undated = np.isnan(rows.days)
     hidden = ~rows.eligible & ~undated & rows.some_are_hidden
+    candidates = candidates & (rows.eligible | hidden | has_content)
     yield Suspicion(candidates & hidden, lambda some: facts.HiddenReports(int(some.sum())))
-    yield Suspicion(
-        candidates & undated & has_content, lambda some: facts.UndatedReports(int(some.sum()))
-    )
-    yield Suspicion(
-        candidates & ~hidden & ~undated, lambda some: facts.ReportsLeftOut(int(some.sum()))
-    )
+    yield Suspicion(candidates & undated, lambda some: facts.UndatedReports(int(some.sum())))
+    others = candidates & ~hidden & ~undated
+    yield Suspicion(others, lambda some: facts.ReportsLeftOut(int(some.sum())))

@@ -485,3 +485,20 @@ def test_a_backlog_is_rounded_as_a_person_would():
     assert "Half are resolved within a day." in repr(backlog)
     assert backlog.by_severity.loc["Minor", "median time to fix"] == np.inf
     assert list(shown_table(srgm.Backlog.from_counts([1], [3], [1]))) == ["reported", "open"]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_other_column_can_clear_an_open_blocker(seed):
+    """Only the tracker's own category could, and none of these names is one."""
+    rng = np.random.default_rng(seed)
+    names = ["State", "Fixed", "Resolution", "Priority", "Labels", "Impact", "Lane", "Blocker", "x"]
+    cells = ["", "Open", "Done", "P0", "Low", "1", "7", "yes", "2025-03-09", "[]", "é", "a, (b"]
+    columns = {name: rng.choice(rng.choice(cells, 3), 12) for name in rng.choice(names, 4)}
+    frame = with_open_blocker(**columns)
+    frame = frame[rng.permutation(frame.columns)]
+    assert holding(frame, columns={"dates": "Created"}, kind="dates")
+    name = str(rng.choice(list(columns)))
+    where = f"{name}={frame[name][0]}".partition(",")[0]
+    backlog = srgm.read_export(frame, columns={"dates": "Created"}, where=where).backlog
+    suspects = [key for doubt in doubts_of(backlog) for key in getattr(doubt, "suspects", ())]
+    assert backlog.blockers or "K-11" in suspects or uncounted(backlog).elsewhere
