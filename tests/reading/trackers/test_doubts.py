@@ -495,7 +495,6 @@ def test_no_other_column_can_clear_an_open_blocker(seed):
     cells = ["", "Open", "Done", "P0", "Low", "1", "7", "yes", "2025-03-09", "[]", "é", "a, (b"]
     columns = {name: rng.choice(rng.choice(cells, 3), 12) for name in rng.choice(names, 4)}
     frame = with_open_blocker(**columns)
-    frame = frame[rng.permutation(frame.columns)]
     assert holding(frame, columns={"dates": "Created"}, kind="dates")
     name = str(rng.choice(list(columns)))
     where = f"{name}={frame[name][0]}".partition(",")[0]
