@@ -32,7 +32,7 @@ def number(value: object, digits: int = 4) -> str:
     if math.isnan(x):
         return "–"
     if math.isinf(x):
-        return "∞" if x > 0 else "-∞"
+        return "no limit" if x > 0 else "no lower limit"
     return f"{x:.0f}" if 10**digits <= abs(x) + 0.5 < 1e9 else f"{x + 0.0:.{digits}g}"
 
 

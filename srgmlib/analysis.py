@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Sequence
 
 import pandas as pd
 
 from srgmlib.decisions.findings import Findings, find
 from srgmlib.decisions.outlook import Goals
-from srgmlib.decisions.verdict import judge_findings
+from srgmlib.decisions.standing import Terms
 from srgmlib.failures import DataError, Failures, check_failures
 from srgmlib.forecasting.earlier import Releases, by_name
 from srgmlib.models import Models
 from srgmlib.reading.calendar import time_until
 from srgmlib.reading.trackers.backlog import Backlog
-from srgmlib.reporting import answer, records, text
+from srgmlib.reporting import answer, cell, records, text
 from srgmlib.reporting.verdict import reason
 
 
 class Analysis(Findings):
-    """The result of `analyse`. Print it for a short report.
+    """The result of `analyse`. Print it, or end a cell with it, for a short report.
 
     Attributes
     ----------
@@ -67,16 +68,16 @@ class Analysis(Findings):
     def verdict(self) -> str | None:
         """``"go"``, ``"no-go"`` or ``"undecided"``, for a release today. None with no goal.
 
-        A goal is met or missed only if its whole range lies on one side of the target. A go needs
-        every goal met, and one missed goal makes a no-go. A named model cannot give a go unless
-        `track` agrees.
+        A target is met or missed only if that is as sure as `analyse` was asked to be. A go needs
+        every goal met, under every reading of the file that the reader thought possible. One missed
+        goal makes a no-go. A named model cannot give a go unless `track` agrees.
         """
-        return judge_findings(self).word
+        return self._verdict.word
 
     @property
     def reason(self) -> str:
-        """The goals that decide the verdict, with their figures."""
-        return reason(judge_findings(self))
+        """The goals that decide the verdict, with their figures and what would settle them."""
+        return reason(self._verdict)
 
     @property
     def headline(self) -> str:
@@ -94,14 +95,18 @@ class Analysis(Findings):
         Returns
         -------
         dict
-            What ``srgm fit --json`` prints, with keys such as ``verdict``, ``trends``, ``fits``,
-            ``forecast`` and ``outlook``. An infinite value is ``"Infinity"``, and an undefined one
-            is None.
+            What ``srgm fit --json`` prints, with keys such as ``verdict``, ``goals``, ``doubts``,
+            ``forecast`` and ``outlook``. A goal for the rate or the reliability has its ``chance``
+            of being met today, and ``quiet_needed``, the further time without a failure that would
+            meet it. An infinite value is ``"Infinity"``, and an undefined one is None.
         """
         return records.as_json(self)
 
     def __repr__(self) -> str:
         return text.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return cell.as_cell(self)
 
 
 def analyse(
@@ -113,6 +118,8 @@ def analyse(
     level: float = 0.95,
     backlog: Backlog | None = None,
     earlier: Releases | None = None,
+    sure: float | None = None,
+    accept: str | Sequence[str] = (),
 ) -> Analysis:
     """Test for growth, forecast, set out the figures for a release decision, and rank the models.
 
@@ -129,9 +136,14 @@ def analyse(
         The planned release, and so the end of the forecast: a time or, for a dated log, a date.
         The default is a quarter as long again as the data.
     level
-        The probability that each range is to hold. The verdict goes by those ranges.
+        The probability that each range is to hold.
     backlog, earlier
         The open reports and the earlier releases, as `read_export` finds them.
+    sure
+        How sure a verdict must be. With 0.8, a target is met if its chance is 80% or more, and
+        missed if it is 20% or less. The default goes by the ranges at `level`, and so is 97.5%.
+    accept
+        The names of doubts about the file that you have checked, and that are not to hold up a go.
 
     Returns
     -------
@@ -145,7 +157,7 @@ def analyse(
     ('growth', 'goel-okumoto')
     """
     check_failures(data)
-    goals = goals or Goals()
+    goals, terms = goals or Goals(), Terms.of(level, sure, accept)
     if not isinstance(backlog, Backlog | None):
         raise ValueError(f"backlog must be a Backlog, not {type(backlog).__name__}.")
     if goals.no_open_blocker and backlog is None:
@@ -153,4 +165,4 @@ def analyse(
     if isinstance(until, str | datetime.date):
         until = time_until(data, until)
     releases = by_name(data, () if earlier is None else earlier)
-    return Analysis(**vars(find(data, goals, models, until, level, backlog, releases)))
+    return Analysis(**vars(find(data, goals, models, until, level, backlog, releases, terms)))

@@ -179,6 +179,14 @@ class StatedDoubt(Doubt):
         return self.words
 
 
+def kinds_of_doubt() -> list[str]:
+    """Every name that a doubt can have, in the order of the alphabet."""
+    classes: list[type[Doubt]] = [Doubt]
+    for one in classes:
+        classes += one.__subclasses__()
+    return sorted({one.kind for one in classes if hasattr(one, "kind")})
+
+
 F = TypeVar("F", bound=Fact)
 
 

@@ -99,6 +99,8 @@ def _add_files(app: Sphinx) -> None:
     static.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(str(files("plotly") / "package_data/plotly.min.js"), static / "plotly.min.js")
     shutil.copyfile(ROOT / "tools" / "sliders.js", static / "sliders.js")
+    for example in (example_log(), example_log("made-up-releases")):
+        shutil.copyfile(example, static / example.name)
     list(WheelBuilder(str(ROOT)).build(directory=str(static), versions=["standard"]))
     # Sphinx's own store is emptied by every change that could alter the report.
     report = Path(app.doctreedir) / "example-report.html"

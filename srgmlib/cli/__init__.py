@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from srgmlib import __version__
+from srgmlib._text import printable
 from srgmlib.cli import fit, verify
 
 
@@ -52,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError) as error:
-        print(f"srgm: {error}", file=sys.stderr)
+        print(printable(f"srgm: {error}"), file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

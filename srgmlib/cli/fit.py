@@ -4,19 +4,22 @@ import argparse
 import json
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import srgmlib as srgm
+from srgmlib._text import in_the_commands_words, printable
 from srgmlib.cli import covariates, outputs
+from srgmlib.decisions.standing import FEWEST, Terms
 from srgmlib.decisions.verdict import judge_few
 from srgmlib.formulas.rivals import RIVALS
 from srgmlib.reading.calendar import Passed, time_until
 from srgmlib.reading.options import DATE_ORDERS, HIDDEN, KINDS, ROLES
 from srgmlib.reading.trackers import with_whole_record
-from srgmlib.reporting.evidence import Section, backlog_section
-from srgmlib.reporting.records import json_safe
-from srgmlib.reporting.text import report_text, section_text
-from srgmlib.reporting.verdict import Unfitted, as_dict, opening
+from srgmlib.reporting.evidence import Section
+from srgmlib.reporting.records import as_json, json_safe
+from srgmlib.reporting.text import as_text
+from srgmlib.reporting.verdict import Unfitted
 
 SUMMARY = "Analyse a failure log: a verdict on your goals, the trend, and what to expect."
 EXAMPLES = """examples:
@@ -25,6 +28,7 @@ EXAMPLES = """examples:
   srgm fit jira.csv --start 2024-01-01 --end 2024-09-30 --plots figures
   srgm fit jira.csv --where "Issue Type=Bug" --report report.html
   srgm fit jira.csv --target-intensity 0.5 --no-open-blocker --until 2024-11-29 --gate
+  srgm fit jira.csv --target-intensity 0.5 --sure 80% --accept duplicates --gate
   srgm fit log.xlsx --sheet Build7 --column counts=Bugs --column ends=Hours
   srgm fit failures.csv --model goel-okumoto --mission 24 --target-reliability 0.9
   srgm fit failures.csv --mission 10 --costs 25 200 0.1 7000 --json
@@ -46,9 +50,9 @@ _READING = (
     "severity",
     "release",
     "blockers",
+    "open_statuses",
 )
 _NOT_A_GO = 3
-_FEWEST_FOR_A_MODEL = 3  # failures, below which `analyse` refuses the data
 _CHART = ("discrimination", "supplier_risk", "consumer_risk")
 
 
@@ -66,14 +70,25 @@ def _time_or_date(text: str) -> float | str:
         return text
 
 
+def _chance(text: str) -> float:
+    """From 0.8, 80 or 80%."""
+    with suppress(ValueError):
+        value = float(text.strip().removesuffix("%"))
+        chance = value / 100 if value > 1 or "%" in text else value
+        if 0.5 < chance < 1:
+            return chance
+    raise argparse.ArgumentTypeError(f"give a chance above 50% and below 100%, not {text!r}")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="CSV or other text, JSON, xlsx, xls or ods")
     parser.add_argument(
         "--plots", metavar="FOLDER", type=Path, help="save the plots there as PNG files"
     )
     parser.add_argument(
-        "--report", metavar="FILE", type=Path, help="write one HTML page to send on"
+        "--report", metavar="FILE", type=Path, help="write an HTML report to send on"
     )
+    parser.add_argument("--name", help="what to call the release, if the file does not say")
 
     add = parser.add_argument_group("reading the file").add_argument
     add("--kind", choices=KINDS, help="what the file holds")
@@ -103,6 +118,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("a tracker's export").add_argument
     add("--resolved", metavar="NAME", help="the column of closing dates, statuses or fixes")
+    add("--open", dest="open_statuses", metavar="A,B", help="the statuses that mean open")
     add("--severity", metavar="NAME", help="the column of severities")
     add("--release", metavar="NAME", help="the column of releases; choose one with --where")
     add("--alone", action="store_true", help="keep earlier releases out of the forecast")
@@ -130,6 +146,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("the goals, on which the verdict rests").add_argument
     add("--gate", action="store_true", help="exit with 3 unless the verdict is go")
+    add(
+        "--sure",
+        type=_chance,
+        metavar="CHANCE",
+        help="how sure a verdict must be, such as 80%%; the default is 97.5%%, as --level gives",
+    )
+    add(
+        "--accept",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="set aside a doubt about the file that you have checked; repeat it",
+    )
     add("--no-open-blocker", action="store_true", help="no blocking report may be open")
     add("--mission", type=float, metavar="X", help="how long the software must run")
     add("--target-reliability", type=float, metavar="R", help="over the mission")
@@ -165,7 +194,7 @@ def _read(options: argparse.Namespace) -> srgm.Export:
     if options.no_open_blocker and export.backlog is None:
         raise ValueError(
             "--no-open-blocker needs to know which reports are open. Name a column of closing "
-            "dates or statuses with --resolved NAME."
+            "dates or statuses with --resolved NAME, or the open statuses with --open A,B."
         )
     if export.data.calendar and re.fullmatch(r"(?:19|20)\d{6}\.0", str(options.until)):
         options.until = f"{options.until:.0f}"  # a date such as 20250331, and not a time
@@ -193,36 +222,19 @@ def _analyse(
             level=options.level,
             backlog=export.backlog,
             earlier=None if options.alone else export.earlier,
+            sure=options.sure,
+            accept=options.accept,
         )
     except srgm.DataError as error:
-        if not (chart or export.data.n < _FEWEST_FOR_A_MODEL or goals.no_open_blocker):
+        if not (chart or export.data.n < FEWEST or goals.no_open_blocker):
             raise
         # A goal, unlike a model, can be judged with hardly a failure.
-        verdict = judge_few(export.data, goals, export.backlog, chart, options.level)
+        terms = Terms.of(options.level, options.sure, options.accept)
+        verdict = judge_few(export.data, goals, terms, export.backlog, chart, options.level)
         if verdict.word is None:
             raise
         return Unfitted(verdict, str(error))
     return result._with_chart(chart)
-
-
-def _written(
-    export: srgm.Export, result: srgm.Analysis | Unfitted
-) -> tuple[dict, str, list[Section]]:
-    """The result for JSON, its text, and any sections that are to follow the text."""
-    if not isinstance(result, Unfitted):
-        return result.to_dict(), str(result), []
-    data, backlog = export.data, export.backlog
-    answer: dict = as_dict(result.verdict) | {
-        "headline": result.cause,
-        "failures": data.n,
-        "end": data.end,
-        "notes": data.notes,
-        "backlog": backlog.to_dict() if backlog else None,
-        "fits": [],
-    }
-    paragraphs = [*opening(result.verdict), result.paragraph]
-    text = report_text(paragraphs, [Section("Data", list(data.notes))])
-    return answer, text, [backlog_section(backlog)] if backlog else []
 
 
 def _gate(verdict: str | None) -> int:
@@ -242,7 +254,7 @@ def run(options: argparse.Namespace) -> int:
         risks = {name: getattr(options, name) for name in _CHART}
         chart = srgm.demonstrate(data, options.objective, **risks)
     result = _analyse(export, goals, chart, options)
-    answer, report, extra = _written(export, result)
+    answer, extra = as_json(result), []
     if options.effort:
         assert isinstance(data, srgm.FailureCounts)
         answer["effort"], section = covariates.analyse(data, options)
@@ -250,14 +262,20 @@ def run(options: argparse.Namespace) -> int:
     if chart:
         answer["demonstration"] = {"decision": chart.decision, "time": chart.time}
         extra.append(Section("Demonstration chart", [str(chart)]))
-    text = [report, *map(section_text, extra)]
+    saved = []
     if options.report:
-        outputs.save_report(options, export, result, chart, extra)
+        with in_the_commands_words():
+            outputs.save_report(options, export, result, chart, extra)
         answer["report"] = str(options.report)
-        text.append(f"Saved the report as {options.report}")
+        saved.append(f"Saved the report as {options.report}")
     if options.plots:
-        saved = outputs.save_plots(options.plots, export, result, chart)
-        answer |= saved
-        text.append(f"Saved {sum(map(len, saved.values()))} plots in {options.plots}")
-    print(json.dumps(json_safe(answer), indent=1) if options.json else "\n\n".join(text))
+        paths = outputs.save_plots(options.plots, export, result, chart)
+        answer |= paths
+        saved.append(f"Saved {sum(map(len, paths.values()))} plots in {options.plots}")
+    if options.json:
+        print(json.dumps(json_safe(answer), indent=1))
+    else:
+        with in_the_commands_words():
+            text = as_text(result, name=options.name, file=Path(options.file).name, extra=extra)
+        print(text, *map(printable, saved), sep="\n\n")
     return _gate(answer["verdict"]) if options.gate else 0

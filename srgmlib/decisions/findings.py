@@ -1,19 +1,22 @@
 """Everything that is found about one data set: trend, ranking, forecast and outlook."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from srgmlib import _checks
 from srgmlib.assessment.goodness import Goodness, goodness_of_fit
 from srgmlib.assessment.trend import Trend, on_own_clock, trend_tests
 from srgmlib.assessment.validation import holdout, score
 from srgmlib.clustering import Dispersion, dispersion
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.outlook import Goals, calibrated_outlook, single_outlook, without_dates
+from srgmlib.decisions.readings import all_doubts
 from srgmlib.decisions.silence import Silence, doubtful_silence
+from srgmlib.decisions.standing import Evidence, Method, Terms
+from srgmlib.decisions.verdict import Case, Verdict, judge
 from srgmlib.estimation.comparison import fit_all, plausible_models, rank
 from srgmlib.estimation.prediction import Prediction
 from srgmlib.estimation.result import Fit
@@ -61,6 +64,11 @@ class Findings:
     _tracked: pd.DataFrame | None = None  # tracking's outlook, if `outlook` is one model's
     _chart: Demonstration | None = None  # the command's --objective, which is a goal too
     _silence: Silence | None = None  # a closing silence that may be only a pause
+    _terms: Terms | None = None  # None in an analysis that was stored before there were any
+    _deciding: Evidence | None = None  # if the verdict needs other ranges than those of `outlook`
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_verdict"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "backlog" not in state:
@@ -75,6 +83,25 @@ class Findings:
     @property
     def _growing(self) -> bool:
         return self.trends[0].verdict == "growth"
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        level = self.forecast.level
+        terms = self._terms or Terms(level)
+        tracked = self.outlook if self._tracked is None else self._tracked
+        case = Case(
+            self.data,
+            Method(self.goals, terms.level, self.earlier, None if self.future else self.fit),
+            terms,
+            self._deciding or Evidence(self.trends, self.outlook, tracked, self._silence),
+            self.backlog,
+            self._chart,
+            level,
+            self.outlook,
+            tracked,
+            unweighed=() if self._terms else tuple(all_doubts(self.data, None)),
+        )
+        return judge(case)
 
 
 def _goodness(fit: Fit) -> Goodness | None:
@@ -125,8 +152,8 @@ def find(
     level: float,
     backlog: Backlog | None,
     earlier: dict[str, Failures],
+    terms: Terms,
 ) -> Findings:
-    _checks.probability("level", level)
     fits = {one.model: one for one in fit_all(data, models)}
     ranking = rank(list(fits.values()), named=models is not None)
     plausible = [fits[name] for name in plausible_models(ranking)]
@@ -141,6 +168,10 @@ def find(
     if not tracking:
         forecast = lead.predict(horizon, level)
         table = single_outlook(lead, forecast, goals)
+    deciding = None
+    if terms.level != level or goals._has_two_missions:
+        method = Method(goals, terms.level, earlier, None if tracking else lead)
+        deciding = replace(method.evidence(data), trends=trends)
     return Findings(
         data,
         goals,
@@ -161,4 +192,6 @@ def find(
         _silence=doubtful_silence(data, goals, level),
         _planned=until is not None,
         _tracked=None if tracking else tracked,
+        _terms=terms,
+        _deciding=deciding,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +60,10 @@ class Goals:
     def _mission(self, data: Failures) -> float:
         return self.mission or (self.costs.mission if self.costs else _round_period(data))
 
+    @property
+    def _has_two_missions(self) -> bool:
+        return self.costs is not None and self.mission not in (None, self.costs.mission)
+
 
 def _round_period(data: Failures) -> float:
     """1, 2 or 5 times a power of ten. Quiet time does not lengthen it, which would hurt."""
@@ -92,6 +96,7 @@ def _quantities(goals: Goals, data: Failures) -> dict[str, Quantity]:
 
 
 _COLUMNS = [*Interval._fields, "least", "most"]
+_COSTS_MISSION = "reliability over the cost model's mission"
 
 
 def _value(fit: Fit, name: str, quantity: Quantity) -> float:
@@ -209,6 +214,30 @@ def calibrated_outlook(
         for name, quantity in _quantities(goals, future.data).items()
     }
     return pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS)
+
+
+def _with_costs_mission(table_for: Callable[[Goals], pd.DataFrame], goals: Goals) -> pd.DataFrame:
+    table = table_for(goals)
+    if goals.costs and goals._has_two_missions:
+        table.loc[_COSTS_MISSION] = table_for(Goals(goals.costs.mission)).loc["mission reliability"]
+    return table
+
+
+def tracked_ranges(future: Future, goals: Goals, level: float) -> pd.DataFrame:
+    """The outlook from which a verdict is read. It has a row for each mission, if there are two."""
+    today = future.predict(future.data.end, level)
+    return _with_costs_mission(lambda these: calibrated_outlook(future, today, these, []), goals)
+
+
+def model_ranges(fit: Fit, goals: Goals, level: float) -> pd.DataFrame:
+    """The same by one model."""
+    return _with_costs_mission(lambda these: outlook(fit, these, level=level), goals)
+
+
+def mission_is_likely(ranges: pd.DataFrame) -> bool:
+    """Whether the cost model's mission is surely more likely to succeed than to fail."""
+    row = _COSTS_MISSION if _COSTS_MISSION in ranges.index else "mission reliability"
+    return bool(ranges.loc[row, "lower"] > 0.5)
 
 
 def without_dates(table: pd.DataFrame, tracking: bool) -> pd.DataFrame:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._types import Array
-from srgmlib.decisions.outlook import Goals, calibrated_outlook
+from srgmlib.decisions.outlook import Goals, mission_is_likely, tracked_ranges
 from srgmlib.exposure import exposure, last_failure
 from srgmlib.failures import FailureCounts, Failures, record_of
 from srgmlib.forecasting.future import track
@@ -36,7 +36,7 @@ class Silence(NamedTuple):
     """A stretch without failures, at the end of a log, that cannot be trusted yet."""
 
     length: float
-    before: pd.DataFrame  # the outlook as it stood when the silence began
+    before: pd.DataFrame  # the deciding ranges as they stood when the silence began
     unwatched: bool = False  # whether nothing shows that the test lasted to the end
     to_come: bool = False  # whether that is because the end lies in the future
     needed: float = 0.0  # the length beyond which it would be trusted
@@ -56,7 +56,7 @@ def _longest_pause(data: Failures, starts: Array, ends: Array) -> float:
     return max(_PAUSE_FACTOR * seen, _holiday(data, ends[-1] - starts[0]))
 
 
-def _watched_until(data: Failures) -> float:
+def watched_until(data: Failures) -> float:
     """The last report on the release, of any kind, that is not a stray after a long break."""
     reports = record_of(data).report_times
     if reports is None or not data.n:
@@ -96,10 +96,15 @@ def vouched_for(data: Failures) -> float:
     return quiet if quiet > _holiday(data, data.end) else 0.0
 
 
-def doubtful_silence(data: Failures, goals: Goals, level: float) -> Silence | None:
-    """None if the log ends in a failure, or in a silence that can be trusted."""
-    tomorrow = _tomorrow(data)
-    watched = min(_watched_until(data), tomorrow)
+def doubtful_silence(
+    data: Failures, goals: Goals, level: float, supposed: bool = False
+) -> Silence | None:
+    """None if the log ends in a failure, or in a silence that can be trusted.
+
+    A log that is only `supposed`, to see what more testing would show, may end in the future.
+    """
+    tomorrow = np.inf if supposed else _tomorrow(data)
+    watched = min(watched_until(data), tomorrow)
     unwatched = watched < data.end * (1 - _ROUNDING)
     seen = data.until(watched) if unwatched else data
     last, needed = last_failure(seen), _trusted_after(seen)
@@ -108,7 +113,7 @@ def doubtful_silence(data: Failures, goals: Goals, level: float) -> Silence | No
     if since >= data.end:
         return None
     future, goals = track(data.until(since)), replace(goals, mission=goals._mission(data))
-    before = calibrated_outlook(future, future.predict(data.end, level), goals, [])
+    before = tracked_ranges(future, goals, level)
     return Silence(data.end - since, before, unwatched, tomorrow < data.end, needed)
 
 
@@ -121,5 +126,5 @@ def rests_on(silence: Silence | None, goal: str) -> bool:
     before = silence.before
     if goal != "costs":
         return bool(before.loc[f"time to target {goal}", "upper"] > 0)
-    early = before.loc["time to cheapest release", "estimate"] > 0
-    return bool(early or before.loc["mission reliability", "lower"] <= 0.5)
+    was_early = before.loc["time to cheapest release", "estimate"] > 0
+    return bool(was_early) or not mission_is_likely(before)

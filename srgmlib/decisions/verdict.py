@@ -1,66 +1,44 @@
-"""The rules for go, no-go and undecided: how each stated goal stands today, and what follows.
+"""Go, no-go or undecided: how each stated goal stands today, and what follows.
 
-A goal is met or missed only if its whole range lies on one side. One missed goal makes a no-go,
-and a go needs every goal met. `judge` applies the rules to a `Case`, and gives its grounds as
-values. `reporting.verdict` puts them into words.
+One missed goal makes a no-go, and a go needs every goal met. `standing` has the rules for the goals
+that rest on the forecast, and `readings` the rule that a goal must be met however the file is read.
+`judge` applies them to a `Case`, and gives its grounds as values. `reporting.verdict` puts those
+into words.
 """
 
-import re
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from enum import Enum, IntEnum, auto
+from enum import Enum, auto
+from functools import cached_property, partial
 
 import pandas as pd
 
-from srgmlib.assessment.trend import Trend
+from srgmlib.decisions import readings, waiting
+from srgmlib.decisions.chance import chance_of_intensity, chance_of_reliability
 from srgmlib.decisions.demonstration import Demonstration
-from srgmlib.decisions.findings import Findings
-from srgmlib.decisions.outlook import Goals, calibrated_outlook
-from srgmlib.decisions.silence import Silence, doubtful_silence, rests_on, vouched_for
-from srgmlib.failures import FailureCounts, Failures, record_of
-from srgmlib.forecasting.future import track
-from srgmlib.reading.facts import ColumnName, UnusedColumns
-from srgmlib.reading.trackers.backlog import Backlog, uncounted
+from srgmlib.decisions.outlook import Goals, tracked_ranges
+from srgmlib.decisions.readings import Objection
+from srgmlib.decisions.silence import vouched_for
+from srgmlib.decisions.standing import (
+    FEWEST,
+    Evidence,
+    Ground,
+    Method,
+    Standing,
+    State,
+    Terms,
+    forecast_standings,
+)
+from srgmlib.exposure import exposure
+from srgmlib.failures import Failures
+from srgmlib.forecasting.future import Future, track
+from srgmlib.reading.trackers.backlog import Backlog
+from srgmlib.record import Doubt
 
-_EFFORT = re.compile(r"effort|hours|testers|staff|tests|test cases", re.IGNORECASE)
-
-
-class State(IntEnum):
-    """How a goal stands, from best to worst."""
-
-    MET = auto()
-    UNKNOWN = auto()
-    MISSED = auto()
-
-
+#: The goals that have a chance, and a quiet time that would meet them.
+TARGETS = ("intensity", "reliability")
 _VERDICTS = {State.MET: "go", State.UNKNOWN: "undecided", State.MISSED: "no-go"}
-
-
-class Ground(Enum):
-    """The rule that decided how a goal stands."""
-
-    # A target for the failure rate or the reliability.
-    RANGE = auto()
-    # The costs.
-    NO_GROWTH = auto()
-    LATER_IS_CHEAPER = auto()
-    RECENT_RISE = auto()
-    MISSION_MAY_FAIL = auto()
-    NOW_IS_CHEAPEST = auto()
-    # Any of those, if it is met only by a closing silence that may be a pause.
-    SILENCE = auto()
-    # No open blocker.
-    BLOCKER_OPEN = auto()
-    REPORTS_LEFT_OUT = auto()
-    REPORTS_DISPUTED = auto()
-    REPORTS_UNRATED = auto()
-    SEVERITY_UNKNOWN = auto()
-    NO_BLOCKER = auto()
-    # The demonstration chart.
-    REJECTED = auto()
-    UNFINISHED = auto()
-    ACCEPTED = auto()
-    ACCEPTANCE_UNDONE = auto()
 
 
 class Caution(Enum):
@@ -69,9 +47,8 @@ class Caution(Enum):
     RISING = auto()  # failures are becoming more frequent
     FEW_FAILURES = auto()  # too few for a trend
     BLOCKERS_IGNORED = auto()  # some are open, and no goal is about them
-    EFFORT_UNUSED = auto()  # see `unused_effort`
     QUIET_BY_OTHER_ROWS = auto()  # only rows that were left out show that testing went on
-    READING_DOUBTED = auto()  # the data's record holds a doubt
+    DOUBTS_NOT_WEIGHED = auto()  # see `Case.unweighed`
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,28 +56,42 @@ class Case:
     """All that a verdict rests on."""
 
     data: Failures
-    goals: Goals
-    trends: list[Trend]  # empty if there are too few failures to test
-    outlook: pd.DataFrame
-    silence: Silence | None
+    method: Method
+    terms: Terms
+    evidence: Evidence
     backlog: Backlog | None
     chart: Demonstration | None
-    tracked: pd.DataFrame | None = None  # tracking's outlook, if `outlook` is not tracking's own
-    model: str | None = None  # the one that `outlook` then assumes
+    # The figures to show, which may be at another level than those that decide.
+    level: float
+    outlook: pd.DataFrame
+    tracked: pd.DataFrame  # tracking's own, if `outlook` is a named model's
+    #: The doubts of an analysis that was stored before doubts were weighed. It keeps its verdict.
+    unweighed: tuple[Doubt, ...] = ()
 
+    @property
+    def goals(self) -> Goals:
+        return self.method.goals
 
-@dataclass(frozen=True)
-class Standing:
-    goal: str  # "intensity", "reliability", "costs", "blockers" or "objective"
-    state: State
-    ground: Ground
-    by_tracking: bool = False  # whether the case's `tracked` overruled its `outlook`
+    @cached_property
+    def future(self) -> Future:
+        return track(self.data, self.method.earlier)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        return readings.all_doubts(self.data, self.backlog)
+
+    @cached_property
+    def open_doubts(self) -> list[Doubt]:
+        """Those that can stand in the way of a go."""
+        weighed = (doubt for doubt in self.doubts if doubt not in self.unweighed)
+        return [doubt for doubt in weighed if doubt.kind not in self.terms.accepted]
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
     case: Case
     standings: tuple[Standing, ...]
+    objections: tuple[Objection, ...]
     cautions: tuple[Caution, ...]
 
     @property
@@ -112,64 +103,51 @@ class Verdict:
     def word(self) -> str | None:
         return None if self.state is None else _VERDICTS[self.state]
 
+    @property
+    def accepted(self) -> list[Doubt]:
+        """The doubts about this file that the user has set aside."""
+        return [doubt for doubt in self.case.doubts if doubt.kind in self.case.terms.accepted]
 
-def target_state(outlook: pd.DataFrame, goal: str) -> State:
-    """From the range of the further time that the "intensity" or "reliability" target needs."""
-    time = outlook.loc[f"time to target {goal}"]
-    if time.upper == 0:
-        return State.MET
-    return State.MISSED if time.lower > 0 else State.UNKNOWN
+    def held_up_by(self, doubt: Doubt) -> list[str]:
+        """The goals that it leaves unconfirmed."""
+        return list(dict.fromkeys(one.goal for one in self.objections if doubt in one.doubts))
 
+    @cached_property
+    def chances(self) -> dict[str, float]:
+        """That each target is met today, by tracking and as the file was read."""
+        case, goals, found = self.case, self.case.goals, {}
+        if goals.intensity:
+            found["intensity"] = chance_of_intensity(case.future, goals.intensity)
+        if goals.reliability:
+            mission = goals._mission(case.data)
+            found["reliability"] = chance_of_reliability(case.future, goals.reliability, mission)
+        return found
 
-def mission_is_likely(outlook: pd.DataFrame) -> bool:
-    """Whether the mission is surely more likely to succeed than to fail."""
-    return bool(outlook.loc["mission reliability", "lower"] > 0.5)
+    @cached_property
+    def quiet_needed(self) -> dict[str, float | None]:
+        """For each target, the further time without a failure that would meet it.
 
+        It is None if testing cannot settle it: the log ends in the future, a doubt stands in the
+        way whatever comes, or the target is out of all reach.
+        """
+        return {one.goal: self._quiet(one) for one in self.standings if one.goal in TARGETS}
 
-def _costs(trends: list[Trend], outlook: pd.DataFrame) -> Standing:
-    if not trends or trends[0].verdict != "growth":
-        return Standing("costs", State.UNKNOWN, Ground.NO_GROWTH)
-    if outlook.loc["time to cheapest release", "estimate"] > 0:
-        return Standing("costs", State.MISSED, Ground.LATER_IS_CHEAPER)
-    if trends[1].verdict == "decay":
-        return Standing("costs", State.UNKNOWN, Ground.RECENT_RISE)
-    if not mission_is_likely(outlook):
-        return Standing("costs", State.UNKNOWN, Ground.MISSION_MAY_FAIL)
-    return Standing("costs", State.MET, Ground.NOW_IS_CHEAPEST)
-
-
-def _by_outlook(case: Case, outlook: pd.DataFrame) -> Iterator[Standing]:
-    if case.goals.intensity:
-        yield Standing("intensity", target_state(outlook, "intensity"), Ground.RANGE)
-    if case.goals.reliability:
-        yield Standing("reliability", target_state(outlook, "reliability"), Ground.RANGE)
-    if case.goals.costs:
-        yield _costs(case.trends, outlook)
-
-
-def _forecast_goals(case: Case) -> Iterator[Standing]:
-    """A named model is too sure of itself to be taken alone, so tracking must agree with it."""
-    tracked = case.outlook if case.tracked is None else case.tracked
-    for own, other in zip(_by_outlook(case, case.outlook), _by_outlook(case, tracked), strict=True):
-        if other.state > own.state:
-            yield replace(other, by_tracking=True)
-        elif own.state is State.MET and rests_on(case.silence, own.goal):
-            yield Standing(own.goal, State.UNKNOWN, Ground.SILENCE)
-        else:
-            yield own
+    def _quiet(self, one: Standing) -> float | None:
+        case, silence = self.case, self.case.evidence.silence
+        if one.state is State.MET:
+            return 0.0
+        others = [other for _, other in readings.other_readings(case.data, case.open_doubts)]
+        if None in others or (silence and silence.to_come):
+            return None
+        logs = [case.data, *(other.data for other in others if other)]
+        time = waiting.quiet_needed(one.goal, case.method, logs)
+        return time if math.isfinite(time) else None
 
 
 def _blockers(backlog: Backlog) -> Standing:
+    """Whatever else may be an open blocker is among the backlog's doubts."""
     if backlog.blockers:
         return Standing("blockers", State.MISSED, Ground.BLOCKER_OPEN)
-    if uncounted(backlog).hidden:
-        return Standing("blockers", State.UNKNOWN, Ground.REPORTS_LEFT_OUT)
-    if uncounted(backlog).disputed:
-        return Standing("blockers", State.UNKNOWN, Ground.REPORTS_DISPUTED)
-    if backlog.unrated:
-        return Standing("blockers", State.UNKNOWN, Ground.REPORTS_UNRATED)
-    if backlog.open and backlog.blockers is None:
-        return Standing("blockers", State.UNKNOWN, Ground.SEVERITY_UNKNOWN)
     return Standing("blockers", State.MET, Ground.NO_BLOCKER)
 
 
@@ -177,69 +155,65 @@ def _objective(chart: Demonstration, tracked: pd.DataFrame) -> Standing:
     """The chart stops at the first line that it reaches. The verdict looks at what came after."""
     if chart.decision == "reject":
         return Standing("objective", State.MISSED, Ground.REJECTED)
-    if chart.decision == "continue":
+    clock = exposure(chart.data)  # the chart takes all time for testing, whatever the effort
+    on_effort = replace(chart, data=clock.data) if clock.effort else chart
+    if chart.decision != "accept" or on_effort.decision != "accept":
         return Standing("objective", State.UNKNOWN, Ground.UNFINISHED)
-    still_accepts = chart.data.end * chart.objective >= chart.accept_line(chart.data.n)
+    still_accepts = on_effort.data.end * chart.objective >= chart.accept_line(chart.data.n)
     if still_accepts and tracked.loc["current intensity", "lower"] <= chart.objective:
         return Standing("objective", State.MET, Ground.ACCEPTED)
     return Standing("objective", State.UNKNOWN, Ground.ACCEPTANCE_UNDONE)
 
 
-def unused_effort(data: Failures) -> ColumnName | None:
-    """A column beside the counts whose name suggests that it says how much testing was done."""
-    if not isinstance(data, FailureCounts) or data.effort is not None:
-        return None
-    unused = (column for fact in record_of(data).of(UnusedColumns) for column in fact.columns)
-    return next((column for column in unused if _EFFORT.search(column.name)), None)
+def _met_on(case: Case, data: Failures) -> set[str]:
+    """The goals that are met if these are the failures."""
+    goals = replace(case.goals, mission=case.goals._mission(case.data))
+    evidence = replace(case.method, goals=goals).evidence(data)
+    standings = list(forecast_standings(goals, evidence))
+    if case.chart:
+        standings.append(_objective(replace(case.chart, data=data), evidence.tracked))
+    return {one.goal for one in standings if one.state is State.MET}
 
 
 def _cautions(case: Case) -> Iterator[Caution]:
-    goals = case.goals
-    if not case.trends:
+    goals, trends = case.goals, case.evidence.trends
+    if case.data.n < FEWEST:
         yield Caution.FEW_FAILURES
-    elif case.trends[0].verdict == "decay":
+    elif trends and trends[0].verdict == "decay":
         yield Caution.RISING
     if case.backlog and case.backlog.blockers and not goals.no_open_blocker:
         yield Caution.BLOCKERS_IGNORED
-    if goals.intensity or goals.reliability or goals.costs:
-        if unused_effort(case.data):
-            yield Caution.EFFORT_UNUSED
-        if vouched_for(case.data):
-            yield Caution.QUIET_BY_OTHER_ROWS
-    if record_of(case.data).doubts:
-        yield Caution.READING_DOUBTED
+    if (goals.intensity or goals.reliability or goals.costs) and vouched_for(case.data):
+        yield Caution.QUIET_BY_OTHER_ROWS
+    if case.unweighed:
+        yield Caution.DOUBTS_NOT_WEIGHED
 
 
 def judge(case: Case) -> Verdict:
-    standings = list(_forecast_goals(case))
+    standings = list(forecast_standings(case.goals, case.evidence))
     if case.backlog and case.goals.no_open_blocker:
         standings.append(_blockers(case.backlog))
     if case.chart:
-        tracked = case.outlook if case.tracked is None else case.tracked
-        standings.append(_objective(case.chart, tracked))
-    return Verdict(case, tuple(standings), tuple(_cautions(case)))
-
-
-def judge_findings(found: Findings) -> Verdict:
-    case = Case(
-        found.data,
-        found.goals,
-        found.trends,
-        found.outlook,
-        found._silence,
-        found.backlog,
-        found._chart,
-        tracked=found._tracked,
-        model=found.fit.model,
-    )
-    return judge(case)
+        standings.append(_objective(case.chart, case.evidence.tracked))
+    met = [one.goal for one in standings if one.state is State.MET]
+    found = readings.objections(met, case.data, case.open_doubts, partial(_met_on, case))
+    doubted = {objection.goal for objection in found}
+    standings = [
+        Standing(one.goal, State.UNKNOWN, Ground.DOUBTED) if one.goal in doubted else one
+        for one in standings
+    ]
+    return Verdict(case, tuple(standings), tuple(found), tuple(_cautions(case)))
 
 
 def judge_few(
-    data: Failures, goals: Goals, backlog: Backlog | None, chart: Demonstration | None, level: float
+    data: Failures,
+    goals: Goals,
+    terms: Terms,
+    backlog: Backlog | None,
+    chart: Demonstration | None,
+    level: float,
 ) -> Verdict:
-    """The verdict on a log with too few failures for a model or a trend. Tracking needs none."""
-    future = track(data)
-    outlook = calibrated_outlook(future, future.predict(data.end, level), goals, [])
-    silence = doubtful_silence(data, goals, level)
-    return judge(Case(data, goals, [], outlook, silence, backlog, chart))
+    """The verdict on a log to which no model can be fitted. Tracking needs none."""
+    method, shown = Method(goals, terms.level, {}), tracked_ranges(track(data), goals, level)
+    evidence = method.evidence(data)
+    return judge(Case(data, method, terms, evidence, backlog, chart, level, shown, shown))

@@ -2,26 +2,22 @@
 
 import math
 
-from srgmlib._text import number
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.findings import Findings
+from srgmlib.decisions.outlook import mission_is_likely
 from srgmlib.decisions.silence import rests_on
-from srgmlib.decisions.verdict import State, mission_is_likely, target_state
+from srgmlib.decisions.standing import Ground, State, target_state
 from srgmlib.exposure import Exposure, exposure
-from srgmlib.failures import FailureCounts, Failures, record_of
-from srgmlib.reporting.words import counted, percent, span, whole
+from srgmlib.failures import FailureCounts, Failures
+from srgmlib.reporting import verdict, words
+from srgmlib.reporting.words import counted, percent, rounded, span, whole
 
 _IN_SIGHT = 2  # further lengths of the test, beyond which a date would be false precision
 _CLUSTERED = 1.5  # the dispersion above which the answer mentions clustering, by judgement
-TO_COME = (
-    "The log ends in the future, so these figures are too hopeful. Leave out the time or the rows "
-    "after today, and give the planned release as until (--until)."
-)
 
 
 def _later(data: Failures, further: float, when: str = "around") -> str:
-    date = data.date(data.end + further)
-    return f"another {span(data, further)}" + (f" ({when} {date})" if date else "")
+    return f"another {span(data, further)}{words.date_after(data, further, when)}"
 
 
 def _trend(found: Findings) -> str:
@@ -59,28 +55,36 @@ def _between(lower: float, upper: float) -> str:
     return f"{whole(lower)} to {whole(upper)}"
 
 
-def _expectation(found: Findings) -> str:
-    data, forecast = found.data, found.forecast
-    clock, each = exposure(data), span(data, 1).removeprefix("1 ")
+def faults_have_a_limit(found: Findings) -> bool:
+    return found._growing and math.isfinite(found.outlook.loc["remaining faults", "upper"])
+
+
+def expectation(found: Findings) -> str:
+    """The failures over a stated time, which is a finite figure, and then all that remain."""
+    data, forecast, clock = found.data, found.forecast, exposure(found.data)
     text = f"If testing goes on for {_later(data, forecast.until - data.end, 'until')}"
     if clock.effort and found.future:
-        text += f", with an effort of {number(clock.pace, 3)} in each {each}"
+        text += f", with an effort of {rounded(clock.pace)} in each {words.unit(data)}"
     text += (
         f", expect about {counted(forecast.median, 'more failure')} ({forecast.level:.0%} range: "
         f"{_between(forecast.lower, forecast.upper)}). "
     )
     left = found.outlook.loc["remaining faults"]
-    if math.isinf(left.upper) or not found._growing:
-        return text + "The data puts no upper limit on the faults that remain."
-    return text + (
-        f"If the decline lasts, testing of this kind has about {counted(left.estimate, 'fault')} "
-        f"left to find ({_between(left.lower, left.upper)})."
-    )
+    if faults_have_a_limit(found):
+        faults = f"{counted(left.estimate, 'fault')} left to find"
+        limits = _between(left.lower, left.upper)
+        return f"{text}If the decline lasts, testing of this kind has about {faults} ({limits})."
+    # A model whose failures never end has no finite lower limit, but those of the forecast remain.
+    least = left.lower if math.isfinite(left.lower) else forecast.lower
+    text += "The data puts no upper limit on the faults that remain"
+    if least < 1:
+        return f"{text}, and the least is 0."
+    return f"{text}, but there {'is' if whole(least) == '1' else 'are'} at least {whole(least)}."
 
 
 def _in_time(found: Findings, row: str) -> str:
     data, time, until = found.data, found.outlook.loc[row], found.forecast.until
-    planned, left = data.date(until) or f"time {number(until)}", until - data.end
+    planned, left = words.moment(data, until), until - data.end
     if time.upper <= left:
         return f"That is in time for {planned}."
     if time.estimate <= left:
@@ -88,24 +92,39 @@ def _in_time(found: Findings, row: str) -> str:
     return f"That is {'' if time.lower > left else 'probably '}too late for {planned}."
 
 
-def _goal(found: Findings, what: str, goal: str) -> str:
+def when_reached(found: Findings, goal: str) -> list[str]:
+    """When the rate or the reliability itself should reach its target, if it has not yet."""
     row = f"time to target {goal}"
     data, time = found.data, found.outlook.loc[row]
-    state = target_state(found.outlook, goal)
+    if time.estimate == 0:
+        return []
+    if not found._growing:
+        return ["With no growth in evidence, there is no date for it."]
+    if time.estimate > _IN_SIGHT * data.end:
+        return ["It is not in sight: a test three times as long would probably miss it."]
+    worst = "far longer" if time.upper > _IN_SIGHT * data.end else span(data, time.upper)
+    text = (
+        f"On the present trend, expect to reach it after {_later(data, time.estimate)}, though it "
+        f"could take {worst}."
+    )
+    return [text, _in_time(found, row)] if found._planned else [text]
+
+
+def _goal(found: Findings, what: str, goal: str) -> str:
+    evidence = found._verdict.case.evidence
+    state = target_state(evidence.own, goal)
     if state is State.MET:
-        if rests_on(found._silence, goal):
+        if any(
+            one.goal == goal and one.ground is Ground.DOUBTED for one in found._verdict.standings
+        ):
+            return f"The target {what} is met, if the file was read rightly."
+        if rests_on(evidence.silence, goal):
             return f"The target {what} is met, if testing went on to the end."
         return f"The target {what} is met."
-    if time.estimate == 0:
+    if state is State.UNKNOWN and found.outlook.loc[f"time to target {goal}", "estimate"] == 0:
         return f"The target {what} is probably met, but the data cannot confirm it."
-    lead = f"The target {what} is {'not' if state is State.MISSED else 'probably not'} met"
-    if not found._growing:
-        return f"{lead}, and with no growth in evidence there is no date for it."
-    if time.estimate > _IN_SIGHT * data.end:
-        return f"{lead}, and is not in sight: a test three times as long would probably miss it."
-    worst = "far longer" if time.upper > _IN_SIGHT * data.end else span(data, time.upper)
-    text = f"{lead}. Expect it after {_later(data, time.estimate)}, though it could take {worst}."
-    return f"{text} {_in_time(found, row)}" if found._planned else text
+    lead = f"The target {what} is {'not' if state is State.MISSED else 'probably not'} met."
+    return " ".join([lead, *when_reached(found, goal)])
 
 
 def _cheapest(found: Findings) -> str:
@@ -114,7 +133,7 @@ def _cheapest(found: Findings) -> str:
         return "With no growth in evidence, there is no date for the cheapest release."
     if further > 0:
         return f"The expected cost is least after {_later(found.data, further)}."
-    if found._growing and mission_is_likely(found.outlook):
+    if found._growing and mission_is_likely(found._verdict.case.evidence.own):
         return "At your costs, more testing is expected to cost more than it saves."
     return (
         "At your costs, more testing is not expected to remove enough risk to pay for itself. "
@@ -122,10 +141,11 @@ def _cheapest(found: Findings) -> str:
     )
 
 
-def _goals(found: Findings) -> str:
-    data, goals, table = found.data, found.goals, found.outlook
+def goals_paragraph(found: Findings) -> str:
+    goals, table = found.goals, found.outlook
     chance = percent(table.loc["mission reliability", "estimate"])
-    parts = [f"The chance of {span(data, goals._mission(data))} without a failure is now {chance}."]
+    mission = verdict.mission(found._verdict.case)
+    parts = [f"The chance of {mission} without a failure is now {chance}."]
     if not found.future:
         lead = f"What follows is by the {found.fit.model} model alone"
         if goals.reliability or goals.intensity or goals.costs:
@@ -135,7 +155,7 @@ def _goals(found: Findings) -> str:
         what = f"reliability of {goals.reliability * 100:g}%"
         parts.append(_goal(found, what, "reliability"))
     if goals.intensity:
-        what = f"failure rate of {number(goals.intensity, 3)}"
+        what = f"failure rate of {words.stated(goals.intensity)}"
         parts.append(_goal(found, what, "intensity"))
     if goals.costs:
         parts.append(_cheapest(found))
@@ -188,7 +208,7 @@ def _on_silence(found: Findings) -> list[str]:
     if silence is None:
         return []
     if silence.to_come:
-        return [TO_COME]
+        return [verdict.to_come()]
     tracked = found.outlook if found._tracked is None else found._tracked
     now, before = (table.loc["current intensity"].estimate for table in (tracked, silence.before))
     if now < before / 2:
@@ -199,7 +219,14 @@ def _on_silence(found: Findings) -> list[str]:
     return []
 
 
-def _trust(found: Findings) -> str:
+def warnings(found: Findings) -> list[str]:
+    """What the log itself says against its figures."""
+    missed = found.holdout and not found.holdout["covered"]
+    record = "Take care: the same method would have missed the last part of this test."
+    return [*_on_silence(found), record] if missed else _on_silence(found)
+
+
+def assumptions(found: Findings) -> str:
     data, times = found.data, found.outlook["estimate"].filter(like="time to")
     parts = [
         _assumption(found),
@@ -214,14 +241,11 @@ def _trust(found: Findings) -> str:
         )
     if max([found.forecast.until - data.end, *times[times <= _IN_SIGHT * data.end]]) > data.end:
         parts.append("So far ahead of the data, the figures are rough guides only.")
-    parts += _on_silence(found)
-    if found.holdout and not found.holdout["covered"]:
-        parts.append("Take care: the same method would have missed the last part of this test.")
     return " ".join(parts)
 
 
-def paragraphs(found: Findings, with_checks: bool = True) -> list[str]:
-    trust = _trust(found)
-    if with_checks and record_of(found.data).doubts:
-        trust += ' First see the notes on the data that begin with "Check".'
-    return [headline(found), _expectation(found), _goals(found), trust]
+def paragraphs(found: Findings) -> list[str]:
+    trust = [assumptions(found), *warnings(found)]
+    if found._verdict.case.doubts:
+        trust.append('First see the notes on the data that begin with "Check".')
+    return [headline(found), expectation(found), goals_paragraph(found), " ".join(trust)]

@@ -1,14 +1,17 @@
-"""What the answer rests on, as sections that any medium can set out."""
+"""The appendix: what the answer rests on, as sections that any medium can set out."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from srgmlib._text import number
 from srgmlib.decisions.findings import Findings
+from srgmlib.failures import Failures, record_of
 from srgmlib.forecasting.strategies import STRATEGIES
-from srgmlib.reading.trackers.backlog import Backlog
+from srgmlib.reading.trackers.backlog import Backlog, shown_table
+from srgmlib.record import Doubt
+from srgmlib.reporting import answer, verdict, words
+from srgmlib.reporting.verdict import Unfitted
 from srgmlib.reporting.words import counted, span, whole
 
 _SHOWN = 5  # of the ranked models, to keep the report short
@@ -19,7 +22,6 @@ class Section:
     heading: str
     notes: list[str]
     table: pd.DataFrame | None = None
-    leads: bool = False  # whether a page shows it above the plots
 
 
 def _p(value: float) -> str:
@@ -33,21 +35,27 @@ def _trend(found: Findings) -> Section:
     return Section("Trend", notes)
 
 
+def _row(name: str, figures: pd.Series) -> list[str]:
+    is_count, is_chance = name.startswith(("new", "remaining")), name == "mission reliability"
+    written = whole if is_count else words.percent if is_chance else words.rounded
+    estimate, lower, upper = figures
+    shown = written(estimate) if np.isfinite(estimate) else words.estimate(estimate)
+    return [shown, written(lower), written(upper)]
+
+
 def _outlook(found: Findings) -> Section:
-    data, method = found.data, found.forecast_method
-    table = found.outlook.iloc[:, :3].map(lambda value: number(value, 3))
-    table.loc["remaining faults"] = found.outlook.iloc[0, :3].map(
-        lambda count: whole(count) if np.isfinite(count) else "∞"
-    )
+    data, method, soon = found.data, found.forecast_method, found.forecast
+    figures = found.outlook.iloc[:, :3]
+    first = f"new failures in {span(data, soon.until - data.end)}"
+    rows = {first: pd.Series([soon.median, soon.lower, soon.upper]), **dict(figures.iterrows())}
+    table = pd.DataFrame({name: _row(name, row) for name, row in rows.items()}, figures.columns).T
     notes = [
         f"Method: {method}" + (f" ({STRATEGIES[method]})." if method in STRATEGIES else "."),
-        f"The mission is {span(data, found.goals._mission(data))}, and times are further test "
+        f"The mission is {verdict.mission(found._verdict.case)}, and times are further test "
         "time. MTBF is 1 / current intensity.",
     ]
-    if np.isinf(found.outlook["estimate"].drop("MTBF")).any():
-        notes.append("An infinite estimate means that the data supports no number.")
     if held := found.holdout:
-        when = data.date(held["origin"]) or f"time {number(held['origin'])}"
+        when = words.moment(data, held["origin"])
         notes.append(
             f"From the data up to {when}, it expected {counted(held['expected'], 'more failure')} "
             f"({whole(held['lower'])} to {whole(held['upper'])}), and {held['observed']} came."
@@ -72,6 +80,11 @@ def _ranking(found: Findings) -> Section:
     if test := found.goodness:
         verdict = "does not reject" if test.p_value > 0.05 else "rejects"
         notes[0] += f" A bootstrap Cramer-von Mises test {verdict} it ({_p(test.p_value)})."
+    if not answer.faults_have_a_limit(found) and np.isfinite(top["total"]).any():
+        notes.append(
+            "A curve prints a total although the faults that remain have no limit, because it "
+            "assumes that failures die away in its own shape. The data cannot show that they will."
+        )
     if found.future:
         notes.append("These curves describe the past. The forecast uses none of their totals.")
     if left := list(ranking.index[ranking["rank"].isna()]):
@@ -79,15 +92,22 @@ def _ranking(found: Findings) -> Section:
     return Section(f"Ranking by AIC ({len(top)} of {len(ranking)} models)", notes, table)
 
 
-def backlog_section(backlog: Backlog) -> Section:
-    table = backlog.by_severity.dropna(axis=1, how="all").astype(object)
-    heading = f"Backlog, with times in {backlog.unit or 'time units'}"
-    return Section(
-        heading, backlog._sentences(), table.map(lambda value: number(value, 3)), leads=True
-    )
+def _backlog(backlog: Backlog) -> Section:
+    return Section("Backlog", backlog._sentences(), shown_table(backlog))
 
 
-def sections(found: Findings) -> list[Section]:
-    data = Section(f"Data: {found.data._headline()}", list(found.data.notes))
-    backlog = [backlog_section(found.backlog)] if found.backlog else []
-    return [data, *backlog, _outlook(found), _trend(found), _ranking(found)]
+def _reading(data: Failures) -> Section:
+    """Without the doubts, which the meeting has."""
+    return Section("How the file was read", list(record_of(data).without(Doubt).notes))
+
+
+def sections(result: Findings | Unfitted) -> list[Section]:
+    if isinstance(result, Unfitted):
+        case, found = result.verdict.case, []
+    else:
+        case = result._verdict.case
+        more = [answer.goals_paragraph(result), answer.assumptions(result)]
+        found = [Section("The outlook", more), _outlook(result), _trend(result), _ranking(result)]
+    if case.backlog:
+        found.append(_backlog(case.backlog))
+    return [*found, _reading(case.data)] if case.data.notes else found

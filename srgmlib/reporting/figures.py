@@ -3,17 +3,52 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-import matplotlib
-from matplotlib.figure import Figure
+import numpy as np
+from matplotlib.axes import Axes
 
 from srgmlib import plots
 from srgmlib.assessment.validation import prequential
 from srgmlib.decisions.findings import Findings
+from srgmlib.decisions.verdict import Case
 from srgmlib.failures import DataError
+from srgmlib.plots.targets import mark_targets
 from srgmlib.reading.trackers import Export
+from srgmlib.reporting import words
+from srgmlib.reporting.verdict import Unfitted
 
 #: Each takes the axis to draw on.
 Drawings = dict[str, Callable[..., object]]
+
+
+def _target_rates(case: Case) -> dict[str, float]:
+    """Each goal that can be drawn as a failure rate, by its label."""
+    goals, rates = case.goals, {}
+    if goals.intensity:
+        rates[f"target, {words.stated(goals.intensity)}"] = goals.intensity
+    if goals.reliability:
+        # The steady rate at which a mission has that chance, by the formula in `forecasting.paths`.
+        phi = case.future._dispersion
+        failures = -np.log(goals.reliability) * (phi - 1) / np.log(phi)
+        label = f"rate for {goals.reliability * 100:g}% reliability"
+        rates[label] = failures / goals._mission(case.data)
+    if case.chart:
+        rates[f"objective, {words.stated(case.chart.objective)}"] = case.chart.objective
+    return rates
+
+
+def rate_drawing(result: Findings | Unfitted) -> Callable[[Axes], None]:
+    """The failure rate, from the same source as the answer, with the targets on it."""
+    case = result.verdict.case if isinstance(result, Unfitted) else result._verdict.case
+    until = None if isinstance(result, Unfitted) else result.forecast.until
+
+    def draw(ax: Axes) -> None:
+        if case.method.named:
+            plots.intensity(case.method.named, ax, until, case.level)
+        else:
+            plots.forecast_intensity(case.future, ax, until, case.level)
+        mark_targets(ax, case.data.end, _target_rates(case))
+
+    return draw
 
 
 def outlook_drawings(found: Findings) -> Drawings:
@@ -24,7 +59,7 @@ def outlook_drawings(found: Findings) -> Drawings:
     if future:
         drawings = {
             "mean": lambda ax: plots.forecast(future, ax, until, level),
-            "intensity": lambda ax: plots.forecast_intensity(future, ax, until, level),
+            "intensity": rate_drawing(found),
             "reliability": lambda ax: plots.forecast_reliability(future, mission, ax, level=level),
         }
         if costs:
@@ -32,7 +67,7 @@ def outlook_drawings(found: Findings) -> Drawings:
         return drawings
     drawings = {
         "mean": lambda ax: plots.mean(fit, ax, until, level),
-        "intensity": lambda ax: plots.intensity(fit, ax, until, level),
+        "intensity": rate_drawing(found),
         "reliability": lambda ax: plots.reliability(fit, mission, ax, level=level),
     }
     if costs:
@@ -64,11 +99,3 @@ def export_drawings(export: Export) -> Drawings:
     if export.earlier:
         drawings["releases"] = lambda ax: plots.releases(export.data, export.earlier, ax)
     return drawings
-
-
-def save(draw: Callable[..., object], target: object) -> None:
-    """Draw one plot in the book's style, as a PNG, to a path or an open file."""
-    with matplotlib.rc_context(plots.STYLE):
-        figure = Figure()
-        draw(figure.subplots())
-        figure.savefig(target, format="png")  # type: ignore[arg-type]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from srgmlib.decisions.findings import Findings
-from srgmlib.decisions.verdict import judge_findings
 from srgmlib.failures import FailureTimes
 from srgmlib.reporting import answer, verdict
+from srgmlib.reporting.verdict import Unfitted
 
 
 def json_safe(value: Any) -> Any:
@@ -28,13 +28,27 @@ def json_safe(value: Any) -> Any:
     return value
 
 
-def as_json(found: Findings) -> dict:
+def _unfitted(result: Unfitted) -> dict:
+    data, backlog = result.verdict.case.data, result.verdict.case.backlog
+    return verdict.as_dict(result.verdict) | {
+        "headline": result.cause,
+        "failures": data.n,
+        "end": data.end,
+        "notes": data.notes,
+        "backlog": backlog.to_dict() if backlog else None,
+        "fits": [],
+    }
+
+
+def as_json(found: Findings | Unfitted) -> dict:
+    if isinstance(found, Unfitted):
+        return json_safe(_unfitted(found))
     data, forecast = found.data, found.forecast
     names = ("until", "level", "median", "expected", "lower", "upper")
     rows = found.ranking.drop(columns="parameters").to_dict("index")
     return json_safe(
         {
-            **verdict.as_dict(judge_findings(found)),
+            **verdict.as_dict(found._verdict),
             "headline": answer.headline(found),
             "answer": answer.paragraphs(found),
             "failures": data.n,

@@ -4,20 +4,31 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from srgmlib._text import number
-from srgmlib.decisions.demonstration import Demonstration
+from srgmlib.decisions.readings import Objection
 from srgmlib.decisions.silence import Silence, vouched_for
-from srgmlib.decisions.verdict import Case, Caution, Ground, Standing, State, Verdict, unused_effort
+from srgmlib.decisions.standing import Ground, Standing, State
+from srgmlib.decisions.verdict import TARGETS, Case, Caution, Verdict
+from srgmlib.exposure import exposure
 from srgmlib.failures import FailureCounts, Failures
+from srgmlib.reading.options import option
 from srgmlib.reading.trackers.backlog import Backlog, uncounted
-from srgmlib.reporting.answer import TO_COME
-from srgmlib.reporting.words import counted, percent, rate, span
+from srgmlib.reporting import words
+from srgmlib.reporting.words import counted, percent, rate, rounded, span
 
-_STATES = {State.MET: "is met", State.UNKNOWN: "is not confirmed", State.MISSED: "is missed"}
-_GOALS = {"intensity": "failure rate", "reliability": "reliability", "costs": "costs"}
+_STATES = {State.MET: "met", State.UNKNOWN: "not confirmed", State.MISSED: "missed"}
+_GOALS = {
+    "intensity": "the goal for the failure rate",
+    "reliability": "the goal for the reliability",
+    "costs": "the goal for the costs",
+    "blockers": "the goal of no open blocker",
+    "objective": "the demonstration",
+}
 _COSTS = {
     Ground.NO_GROWTH: "With no growth in evidence, the costs cannot say when to release.",
     Ground.LATER_IS_CHEAPER: "At your costs, it is cheaper to go on testing.",
+    Ground.LATER_MAY_BE_CHEAPER: (
+        "At your costs, more testing is expected to pay, but today may yet be the cheapest release."
+    ),
     Ground.RECENT_RISE: "More testing would not pay, unless the hint of a recent rise proves true.",
     Ground.MISSION_MAY_FAIL: (
         "More testing would not pay, but the mission may be more likely to fail than not."
@@ -35,105 +46,169 @@ _DEMONSTRATION = {
 _CAUTIONS = {
     Caution.RISING: "But failures are becoming more frequent.",
     Caution.FEW_FAILURES: "With so few failures, make sure that testing went on all the time.",
-    Caution.READING_DOUBTED: "This rests on a reading of the file that needs checking.",
+    Caution.DOUBTS_NOT_WEIGHED: "This rests on a reading of the file that needs checking.",
 }
 
 
-def _intensity(case: Case, state: State, outlook: pd.DataFrame) -> str:
-    target, now = rate(case.data, case.goals.intensity or 0), outlook.loc["current intensity"]
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def to_come() -> str:
     return (
-        f"The target of {target} {_STATES[state]}: the failure rate is about "
-        f"{number(now.estimate, 3)} ({number(now.lower, 3)} to {number(now.upper, 3)})."
+        "The log ends in the future, so these figures are too hopeful. Leave out the time or the "
+        f"rows after today, and give the planned release as {option('until')}."
     )
 
 
-def _reliability(case: Case, state: State, outlook: pd.DataFrame) -> str:
-    data, goals, now = case.data, case.goals, outlook.loc["mission reliability"]
-    chance = percent(now.estimate)
-    limits = " to ".join(dict.fromkeys([percent(now.lower), percent(now.upper)]))
-    text = (
-        f"The target reliability of {(goals.reliability or 0) * 100:g}% {_STATES[state]}: the "
-        f"chance of {span(data, goals._mission(data))} without a failure is {chance}"
-    )
-    return f"{text}." if limits == chance else f"{text} ({limits})."
+def outlook_for(case: Case, one: Standing) -> pd.DataFrame:
+    """The figures of the source that decided how the goal stands."""
+    return case.tracked if one.by_tracking else case.outlook
 
 
-def _forecast(case: Case, one: Standing) -> str:
-    outlook, aside = case.outlook, ""
-    if one.by_tracking:
-        outlook = case.tracked
-        aside = f" That is by tracking, which does not assume the {case.model} model."
+def present_value(case: Case, one: Standing) -> str:
+    """The rate or the reliability, with its range."""
+    is_rate = one.goal == "intensity"
+    now = outlook_for(case, one).loc["current intensity" if is_rate else "mission reliability"]
+    written = rounded if is_rate else percent
+    limits = " to ".join(dict.fromkeys([written(now.lower), written(now.upper)]))
+    estimate = written(now.estimate)
+    return estimate if limits == estimate else f"{estimate} ({limits})"
+
+
+def mission(case: Case) -> str:
+    return words.with_unit(case.data, words.stated(case.goals._mission(case.data)))
+
+
+def _target(case: Case, one: Standing, with_figures: bool) -> str:
+    goals, state = case.goals, _STATES[one.state]
     if one.goal == "intensity":
-        return _intensity(case, one.state, outlook) + aside
-    if one.goal == "reliability":
-        return _reliability(case, one.state, outlook) + aside
-    return _COSTS[one.ground] + aside
+        text = f"The target of {rate(case.data, goals.intensity or 0)} is {state}"
+        figures = f"the failure rate is about {present_value(case, one)}"
+    else:
+        text = f"The target reliability of {(goals.reliability or 0) * 100:g}% is {state}"
+        figures = f"the chance of {mission(case)} without a failure is {present_value(case, one)}"
+    return f"{text}: {figures}." if with_figures else f"{text}."
 
 
 def _silence(data: Failures, silence: Silence, goal: str) -> str:
-    lead = f"The goal for the {_GOALS[goal]} is not confirmed"
+    lead = f"{capital(_GOALS[goal])} is not confirmed"
     if silence.to_come:
-        return f"{lead}. {TO_COME}"
+        return f"{lead}. {to_come()}"
     text = (
         f"{lead}: it rests on {span(data, silence.length)} without a failure, and a pause in "
         "testing or in reporting would look the same."
     )
     if silence.unwatched:
-        text += " The file does not show that this test ran so long. If it did, give end (--end)."
+        text += " The file does not show that this test ran so long."
+        text += f" If it did, give {option('end')}."
     elif silence.needed:
         text += f" The silence will count once it is longer than {span(data, silence.needed)}"
         if isinstance(data, FailureCounts):
-            text += ", or if effort (--effort) shows that testing went on"
+            text += f", or if {option('effort')} shows that testing went on"
         text += "."
     return text
 
 
 def _blockers(backlog: Backlog, ground: Ground) -> str:
     names = f" (counting {', '.join(backlog.blocking)})" if backlog.blocking else ""
-    others = uncounted(backlog)
     if ground is Ground.BLOCKER_OPEN:
         count = backlog.blockers
         return f"{count} {'blocker is' if count == 1 else 'blockers are'} still open{names}."
-    if ground is Ground.NO_BLOCKER:
-        text = f"No blocker is open{names}."
-        if others.elsewhere:
-            text += f" The rows that you left out have {counted(others.elsewhere, 'open blocker')}."
-        if others.later:
-            later = counted(others.later, "open blocker")
-            text += f" After the end that you gave, the file has {later}."
+    text, others = f"No blocker is open{names}.", uncounted(backlog)
+    if others.elsewhere:
+        text += f" The rows that you left out have {counted(others.elsewhere, 'open blocker')}."
+    if others.later:
+        text += (
+            f" After the end that you gave, the file has {counted(others.later, 'open blocker')}."
+        )
+    return text
+
+
+def _objection(objection: Objection, in_full: bool) -> str:
+    names = ", ".join(dict.fromkeys(doubt.kind for doubt in objection.doubts))
+    if objection.alternative:
+        text = f"It is met as the file was read, but not {objection.alternative.label} ({names})."
+    else:
+        text = f"The file leaves a doubt ({names})."
+    if not in_full:
         return text
-    hidden, disputed = counted(others.hidden, "open report"), counted(others.disputed, "report")
-    doubts = {
-        Ground.REPORTS_LEFT_OUT: f"the choice of rows leaves out {hidden} that may block",
-        Ground.REPORTS_DISPUTED: f"the notes on the data name {disputed} that may block",
-        Ground.REPORTS_UNRATED: "some open reports have no severity",
-        Ground.SEVERITY_UNKNOWN: "some open reports have a severity that may block",
-    }
-    return f"It is not known whether a blocker is open: {doubts[ground]}."
+    if objection.alternative:
+        return " ".join([text, *(doubt.remedy for doubt in objection.doubts)])
+    return f"{text[:-1]}: {objection.doubts[0].text}"
 
 
-def _objective(chart: Demonstration, ground: Ground) -> str:
-    return _DEMONSTRATION[ground].format(f"the objective of {rate(chart.data, chart.objective)}")
+def _doubted(verdict: Verdict, goal: str, in_full: bool) -> str:
+    lead = f"{capital(_GOALS[goal])} is not confirmed."
+    if goal == "blockers":
+        lead = "It is not known whether a blocker is open."
+    own = (_objection(one, in_full) for one in verdict.objections if one.goal == goal)
+    return " ".join([lead, *dict.fromkeys(own)])
 
 
-def _standing(case: Case, one: Standing) -> str:
+def statement(verdict: Verdict, one: Standing, in_full: bool = True) -> str:
+    """How a goal stands. Unless `in_full`, without what a table or a list of doubts would say."""
+    case = verdict.case
+    if one.ground is Ground.DOUBTED:
+        return _doubted(verdict, one.goal, in_full)
     if case.backlog and one.goal == "blockers":
         return _blockers(case.backlog, one.ground)
     if case.chart and one.goal == "objective":
-        return _objective(case.chart, one.ground)
-    if case.silence and one.ground is Ground.SILENCE:
-        return _silence(case.data, case.silence, one.goal)
-    return _forecast(case, one)
+        objective = rate(case.data, case.chart.objective)
+        return _DEMONSTRATION[one.ground].format(f"the objective of {objective}")
+    if case.evidence.silence and one.ground is Ground.SILENCE:
+        return _silence(case.data, case.evidence.silence, one.goal)
+    text = _target(case, one, in_full) if one.goal in TARGETS else _COSTS[one.ground]
+    if one.by_tracking and case.method.named:
+        text += f" That is by tracking, which does not assume the {case.method.named.model} model."
+    return text
+
+
+def how_sure(case: Case) -> str:
+    return f"{case.terms.sure * 100:.6g}%"
+
+
+def wait(verdict: Verdict, goal: str) -> list[str]:
+    """On the further testing that would meet a target, if it needs any and any would do."""
+    data, time = verdict.case.data, verdict.quiet_needed.get(goal)
+    if not time:
+        return []
+    time, clock = words.rounded_up(time), exposure(data)
+    text = f"To confirm it would take another {span(data, time)} of testing without a failure"
+    text += words.date_after(data, time, "until")
+    if clock.effort:
+        text += f", with an effort of {rounded(clock.pace)} in each {words.unit(data)}"
+    return [f"{text}."]
+
+
+def despite_its_chance(verdict: Verdict, one: Standing) -> list[str]:
+    """On a target that is not met, although tracking gives it the chance that a go needs."""
+    case = verdict.case
+    if one.state is State.MET or one.ground is not Ground.RANGE:
+        return []
+    if verdict.chances[one.goal] < case.terms.sure:
+        return []
+    if case.method.named and not one.by_tracking:
+        return [f"The {case.method.named.model} model is less hopeful than its chance."]
+    return ["A small risk of a far higher rate keeps the estimate itself below the target."]
+
+
+def _in_full(verdict: Verdict, one: Standing) -> str:
+    """The statement and, for a target, its chance and what would meet it."""
+    sentences = [statement(verdict, one)]
+    if one.ground is Ground.RANGE:
+        chance = words.cautious_percent(verdict.chances[one.goal])
+        needs = f", and a go needs {how_sure(verdict.case)}" if one.state is State.UNKNOWN else ""
+        sentences.append(f"The chance that it is met today is {chance}{needs}.")
+    sentences += despite_its_chance(verdict, one)
+    if one.state is State.UNKNOWN:
+        sentences += wait(verdict, one.goal)
+    return " ".join(sentences)
 
 
 def _caution(case: Case, caution: Caution) -> str:
     if caution is Caution.BLOCKERS_IGNORED and case.backlog:
         return f"Your goals ignore {counted(case.backlog.blockers or 0, 'open blocker')}."
-    if caution is Caution.EFFORT_UNUSED and (column := unused_effort(case.data)):
-        return (
-            f"Less testing would look like growth. If {column.label} is the test effort, give it "
-            "as effort (--effort)."
-        )
     if caution is Caution.QUIET_BY_OTHER_ROWS:
         return (
             f"The last {span(case.data, vouched_for(case.data))} of the file have only rows that "
@@ -142,32 +217,52 @@ def _caution(case: Case, caution: Caution) -> str:
     return _CAUTIONS[caution]
 
 
-def reason(verdict: Verdict) -> str:
-    """The goals that decide the verdict, with their figures, and for a go its cautions."""
-    if verdict.state is None:
-        return "No goal is stated, so there is no verdict."
-    case = verdict.case
-    sentences = [_standing(case, one) for one in verdict.standings if one.state is verdict.state]
+def _small_print(verdict: Verdict) -> list[str]:
+    """What a go must not be given without, and any doubts that the user has set aside."""
+    case, sentences = verdict.case, []
     if verdict.state is State.MET:
         sentences += [_caution(case, caution) for caution in verdict.cautions]
-    return " ".join(sentences)
+        sentences += filter(None, (doubt.caveat() for doubt in case.doubts))
+    if names := list(dict.fromkeys(doubt.kind for doubt in verdict.accepted)):
+        sentences.append(f"You have accepted, and so this sets aside: {', '.join(names)}.")
+    return sentences
 
 
-def title(verdict: Verdict) -> str:
-    return f"Verdict: {verdict.word}"
-
-
-def opening(verdict: Verdict) -> list[str]:
-    """The paragraph that leads a report, if there is a goal."""
-    return [f"{title(verdict)}. {reason(verdict)}"] if verdict.word else []
+def reason(verdict: Verdict, in_full: bool = True) -> str:
+    """The goals that decide the verdict, and for a go its cautions."""
+    if verdict.state is None:
+        return "No goal is stated, so there is no verdict."
+    deciding = [one for one in verdict.standings if one.state is verdict.state]
+    sentences = [
+        _in_full(verdict, one) if in_full else statement(verdict, one, in_full=False)
+        for one in deciding
+    ]
+    return " ".join([*sentences, *_small_print(verdict)])
 
 
 def as_dict(verdict: Verdict) -> dict:
     goals = [
-        {"goal": one.goal, "state": one.state.name.lower(), "reason": _standing(verdict.case, one)}
+        {
+            "goal": one.goal,
+            "state": one.state.name.lower(),
+            "reason": _in_full(verdict, one),
+            "chance": verdict.chances.get(one.goal),
+            "quiet_needed": verdict.quiet_needed.get(one.goal),
+        }
         for one in verdict.standings
     ]
-    return {"verdict": verdict.word, "reason": reason(verdict), "goals": goals}
+    doubts = [
+        {
+            "name": doubt.kind,
+            "text": capital(doubt.sentence()),
+            "remedy": doubt.remedy,
+            "holds_up": verdict.held_up_by(doubt),
+            "accepted": doubt in verdict.accepted,
+        }
+        for doubt in verdict.case.doubts
+    ]
+    found = {"verdict": verdict.word, "reason": reason(verdict), "goals": goals}
+    return found | {"sure": verdict.case.terms.sure, "doubts": doubts}
 
 
 @dataclass(frozen=True)

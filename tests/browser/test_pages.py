@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 import srgmlib as srgm
 from srgmlib.cli import main
+from srgmlib.notebook import example_log
 from tests.browsing import PHONE, offline_site
 from tools import browser, downloads
 from tools.pages import SITE, chapters, lessons, page_names
@@ -107,8 +108,17 @@ def test_the_example_report_is_linked_and_prints(site):
     page.wait_for_url("**/example-report.html")
     survey = page.evaluate(SURVEY.replace("article ", ""))
     assert page.locator("img").count() >= 3 and survey["broken"] == [] and survey["overflow"] <= 0
-    assert page.locator("p").first.inner_text() == "Verdict: no-go"
+    assert page.locator("h1").inner_text() == "Release 4.0"
     assert 2 <= len(PdfReader(BytesIO(page.pdf())).pages) <= 5
+
+
+@pytest.mark.parametrize("name", ["tracker-export", "made-up-releases"])
+def test_the_example_logs_can_be_downloaded(site, name):
+    page, address, _ = site
+    browser.load(page, f"{address}book/own-data.html")
+    with page.expect_download() as started:
+        page.get_by_role("link", name=f"{name}.csv").click()
+    assert started.value.path().read_bytes() == example_log(name).read_bytes()
 
 
 def test_a_report_keeps_a_files_text_as_text(site, tmp_path):
