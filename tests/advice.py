@@ -17,8 +17,8 @@ def keywords(flags, given=None):
     for flag, value in zip(words[::2], words[1::2], strict=True):
         if flag == "--column":
             found["columns"] = found.get("columns", {}) | dict([value.split("=", 1)])
-        elif flag == "--where":
-            found["where"] = [*found.get("where", []), value]
+        elif flag in ("--where", "--effort"):
+            found[flag[2:]] = [*found.get(flag[2:], []), value]
         else:
             found[flag[2:].replace("-", "_")] = value
     return found

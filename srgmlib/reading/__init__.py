@@ -5,11 +5,15 @@ A file goes through these steps, which `pipeline` runs in order:
 1. `sources` turns text, JSON, a workbook or a DataFrame into a grid of text cells.
 2. `layout` finds the table in the grid, with `headings` for its header and `shapes` for a table
    that runs across or in blocks. The result is a `table.Table`.
-3. `selection` chooses the rows, and `ordering` sees that they are one series, oldest first.
-4. `roles` says which column holds the failures, and `clocks` which one holds their time.
-5. `series` builds the data from numbers, or `calendar` from dates.
-6. `cautions` looks for what a tracker's export should not hold, and `advice` tries each option
-   that a message would offer.
+3. `selection` chooses the rows, without `pull_requests`. `sorting` puts counts in the order of their
+   `labels`, and `ordering` sees that the rows are one series, oldest first.
+4. `roles` says which column holds the failures, or `sums` adds up several. `clocks` says which one
+   holds their time.
+5. `series` builds the data from numbers, or `calendar` from dates. `endings` looks at its last
+   rows, and `effort` at the columns that are left over.
+6. `cautions` and `categories` look for what a tracker's export lacks or should not hold.
+7. `advice` tries each option that a message would offer, and computes the other readings of each
+   doubt. `variants` has those that no option gives.
 
 Each step adds entries from `facts` and `doubts` to the data's record, from which its notes are
 written. `cells`, `dates`, `languages` and `headers` know how numbers, dates and the names of

@@ -4,19 +4,21 @@
 date that the user types, such as the planned release, on the same clock.
 """
 
+import copy
 import datetime
 from typing import NamedTuple
 
 import numpy as np
 
 from srgmlib._types import Array
-from srgmlib.failures import DataError, Failures, FailureTimes, anchor
-from srgmlib.reading import dates, doubts, facts
+from srgmlib.failures import DataError, Failures, FailureTimes, anchor, with_record
+from srgmlib.reading import dates, doubts, endings, facts
 from srgmlib.reading.cells import evenly_spaced
 from srgmlib.reading.headers import unit_of
 from srgmlib.reading.options import Condition, Options, Question, quote
 from srgmlib.reading.selection import Selection
 from srgmlib.reading.table import Column, Table, first
+from srgmlib.record import Record
 
 _EPOCH = datetime.datetime(1970, 1, 1)
 # A release that has no report in this share of the log may have been out of test by then. The
@@ -32,6 +34,8 @@ class Reports(NamedTuple):
     keep: Array  # whether it was counted
     passes: dict[Condition | None, Array]  # for each condition, and under None for all else
     date_order: str | None  # None if the dates are numbers and none was given
+    calendar: "Calendar"  # with `rows`, what it takes to time another choice of rows
+    rows: Selection
 
 
 class Calendar:
@@ -96,6 +100,46 @@ class Calendar:
             return days.pop() + 1
         return days.pop()
 
+    def with_stated_end(self, rows: Selection) -> Selection:
+        """The rows without a last one that marks the end of the test, which then ends there."""
+        days = np.where(rows.watched & rows.release, self.days, np.nan)
+        last_day = np.flatnonzero(days >= np.floor(np.nanmax(days)))
+        spare = [column for column in self.table.columns if column is not self.column]
+        # Of the rows of the last day, the file has the latest at one end or the other.
+        for row in dict.fromkeys(last_day[[-1, 0]].tolist()):
+            stop = days[row] if days[row] % 1 else days[row] + 1
+            if stop >= np.nanmax(days) and endings.marks_the_end(self.table, row, spare, True):
+                self.end = float(stop) if self.end is None else self.end
+                others = np.arange(len(days)) != row
+                passes = rows.passes | {None: rows.passes[None] & others}
+                return rows.without([doubts.Dropped(np.array([row]), True)])._replace(passes=passes)
+        row = int(last_day[::-1][days[last_day[::-1]].argmax()])
+        is_log = self.column.role != "dates"  # a tracker has no row for the end of a test
+        if is_log and rows.keep[row] and (doubt := endings.odd_mark(row, spare, row)):
+            self.facts.append(doubt)
+        return rows
+
+    def _doubt_late_rows(self, own: Array, keep: Array) -> None:
+        """`own` marks the reports on the release, any of which shows that testing went on."""
+        places = np.flatnonzero(own)
+        places = places[np.argsort(self.days[places], kind="stable")]
+        days = self.days[places]
+        late = endings.first_late(days, endings.HOLIDAY)
+        if late is not None and keep[places[late:]].any():
+            length = float(days[late] - days[late - 1]) / self.length
+            where = self.table.word, int(self.table.lines[places[late]])
+            rows = np.flatnonzero(self.days > days[late - 1])
+            self.facts.append(
+                doubts.LateRow(len(days) - late, length, self.unit, *where, rows=rows)
+            )
+
+    def data_of(self, rows: Selection) -> FailureTimes:
+        """The failures of another choice of rows, which leaves no trace in the record."""
+        other = copy.copy(self)
+        other.facts = []
+        data, _, report_times = other.failures(rows)
+        return with_record(data, Record((), report_times))
+
     def failures(self, rows: Selection) -> tuple[FailureTimes, Reports, Array | None]:
         """One failure for each chosen row, in a test that lasts as long as the whole log.
 
@@ -121,6 +165,8 @@ class Calendar:
             self.facts.append(
                 doubts.RunsLongPastRelease(quiet) if is_long else facts.RunsToLastReport(quiet)
             )
+        if end is None:
+            self._doubt_late_rows(watched & rows.release & inside, keep)
         seconds = np.round((np.append(np.sort(days[keep]), stop) - origin) * 86400, 3)
         times = seconds / 86400 / self.length
         data = FailureTimes(times[:-1], times[-1], unit=self.unit)
@@ -129,7 +175,8 @@ class Calendar:
         data.calendar = anchor(origin, self.length)
         passes = rows.passes | {None: rows.passes[None] & inside}
         report_times = (np.sort(own) - origin) / self.length if end is None else None
-        return data, Reports(self.table, self.days, keep, passes, self.order), report_times
+        reports = Reports(self.table, self.days, keep, passes, self.order, self, rows)
+        return data, reports, report_times
 
     def _record_window(self, rows: Selection, inside: Array, origin: float, stop: float) -> None:
         if outside := int(np.sum(rows.keep & ~inside)):

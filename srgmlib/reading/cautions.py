@@ -5,49 +5,59 @@ rows count.
 """
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from srgmlib._types import Array
 from srgmlib.reading import doubts
 from srgmlib.reading.calendar import Reports
-from srgmlib.reading.headers import words
-from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, holding, items
+from srgmlib.reading.categories import doubts_on_categories
+from srgmlib.reading.cells import BLANKS
+from srgmlib.reading.headers import FAILURE as FAILURE
+from srgmlib.reading.headers import KEY, words
+from srgmlib.reading.pull_requests import possible_pull_requests
+from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, listed_in
 from srgmlib.reading.table import Column, Table
 from srgmlib.record import Doubt
 
-_BUG = "bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
-FAILURE = re.compile(rf"{_BUG}|fault|fail|fatal|error|crash|incident|regression|problem")
-_OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
-_PREFIX = r"(?:\W*|\w-|\w+[:/]+ ?)"
-_NO_BUG = re.compile(
-    rf"{_PREFIX}(?:enhancement|(?:new )?feature|improvement|(?:user )?story|epic|rfe|wish|"
-    r"(?:change|feature|support|service|enhancement)[ _-]?(?:request|proposal)|requirement|idea|"
-    r"suggestion|(?:sub-?)?task|question|documentation|invalid|not ?a ?bug|works as designed)"
-)
-_DUPLICATE = re.compile(rf"{_PREFIX}(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
-_ORIGINS = re.compile(r"cause|phase|origin|source|module|component|test type")  # where, not what
 #: The numbers of rows at which trackers cut an export off, and of records on a page of JSON.
 _CAPS = {1000: "Jira", 500: "Bugzilla", 10_000: "many trackers", 5000: "some trackers"}
 _PAGES = {20: "GitLab", 30: "GitHub", 50: "Jira", 100: "GitHub and GitLab"}
 # A day is a burst if it has most of the reports and at least _FEW of them. It is one too if it has
 # at least _MANY, one in _BURST_PARTS of all, and _BURST_RATIO times those of the median day.
 _FEW, _MANY, _BURST_PARTS, _BURST_RATIO = 5, 10, 5, 5
-# A column sorts the rows into categories if it has at most this many values, or one in five rows.
-_MOST_CATEGORIES, _ROWS_IN_A_CATEGORY = 12, 5
-_KEY = re.compile(r"(?:issue |bug )?(?:key|id|iid)|number")
+_ROWS_IN_A_RELEASE = 5  # one with fewer may be a slip, or a release that is only planned
 
 
-def _cut_short(table: Table) -> Iterator[Doubt]:
+def _keys(table: Table) -> list[Column]:
+    return [column for column in table.columns if KEY.fullmatch(words(column.name)) and column.top]
+
+
+def _repeats(column: Column, among: Array) -> Array:
+    """The places of the rows, `among` these, whose key an earlier one has."""
+    rows = np.flatnonzero(among & (np.array(column.cells, object) != ""))
+    return rows[pd.Series(column.cells, dtype=object).iloc[rows].str.casefold().duplicated()]
+
+
+def declared_more(table: Table) -> Iterator[Doubt]:
+    """What the file itself says that it lacks. A page that it repeats makes up for no other."""
+    if table.declared == np.inf:
+        yield doubts.MorePages()
+    elif table.declared:
+        every = np.ones(len(table.lines), bool)
+        repeats = min((len(_repeats(key, every)) for key in _keys(table)), default=0)
+        if table.declared > (size := len(table.lines) - repeats):
+            yield doubts.FewerThanDeclared(size, table.declared, repeats)
+
+
+def _at_limit(table: Table) -> Iterator[Doubt]:
     size = len(table.lines)
     caps = _CAPS | _PAGES if table.word == "record" else _CAPS
     if table.declared is None and size in caps:
         yield doubts.AtExportLimit(size, table.word, caps[size])
-    elif table.declared == np.inf:
-        yield doubts.MorePages()
-    elif table.declared and table.declared > size:
-        yield doubts.FewerThanDeclared(size, table.declared)
 
 
 def _bursts(reports: Reports) -> Iterator[Doubt]:
@@ -59,57 +69,56 @@ def _bursts(reports: Reports) -> Iterator[Doubt]:
     # A log of a day or two may be one run of a test, unless its column says "Created" or the like.
     is_tracker = any(column.role == "dates" for column in reports.table.columns)
     if busy.any() and (np.ptp(days) > 2 or is_tracker):
-        yield doubts.Burst(tuple(days[busy].tolist()), int(counts[busy].sum()), total)
+        rows = np.flatnonzero(np.isin(np.floor(reports.days), days[busy]))
+        yield doubts.Burst(tuple(days[busy].tolist()), int(counts[busy].sum()), total, rows=rows)
 
 
-def _not_bugs(column: Column, values: set[str], is_list: bool) -> set[str]:
-    """Those of a column's values which say that a row is something other than a failure."""
-    name = words(column.name)
-    names_bugs = any(re.fullmatch(_BUG, value) for value in values)
-    names_outcomes = all(values & outcome for outcome in _OUTCOMES)
-    if (names_bugs or names_outcomes) and not is_list and "," not in column.text:
-        return {value for value in values if not FAILURE.search(value)}  # each row has one type
-    known = set(filter(_NO_BUG.fullmatch, values))
-    if _ORIGINS.search(name) or (known == {"documentation"} and not is_list):
-        return set()
-    if re.fullmatch(r"pull request|pr", name):  # it is one, or it has one
-        return values & {"true", "yes"}
-    return known
+def _repeated_keys(table: Table, keep: Array) -> Iterator[Doubt]:
+    seen = set()  # a key and an id repeat in the same rows, which is one doubt
+    for column in _keys(table):
+        rows = _repeats(column, keep)
+        if len(rows) and rows.tobytes() not in seen:
+            seen.add(rows.tobytes())
+            yield doubts.RepeatedKeys(column.ref, len(rows), rows=rows)
 
 
-def _unwanted(columns: list[Column], keep: Array) -> Iterator[Doubt]:
-    """A column of any name sorts the rows if it has few values, and they are a tracker's words."""
-    column = columns[0]
-    is_list = bool(re.fullmatch(r"labels?|tags|keywords", words(column.name)))
-    most = max(_MOST_CATEGORIES, len(column.top) / _ROWS_IN_A_CATEGORY)
-    if not is_list and len(set(column.top)) > most:
-        return
-    seen = {item for cell in commonest(columns, 1000) for item in items(cell) if item}
-    for doubt, values in (
-        (doubts.Duplicates, set(filter(_DUPLICATE.fullmatch, seen))),
-        (doubts.NotBugs, _not_bugs(column, seen, is_list)),
-    ):
-        if values and (count := int(np.sum(keep & holding(columns, values)))):
-            yield doubt(column.ref, tuple(sorted(values)), count)
+def _newest(columns: list[Column], reports: Reports) -> str | None:
+    """The release that began last, of those that have enough rows to tell."""
+    sizes, starts = Counter[str](), defaultdict[str, float](lambda: np.inf)
+    for column in columns:
+        cells = np.array(column.cells, object)[reports.keep]
+        by_cell = pd.Series(reports.days[reports.keep]).groupby(cells).agg(["size", "min"])
+        for cell, size, start in by_cell.itertuples():
+            for name in listed_in(cell):
+                sizes[name] += size
+                starts[name] = min(starts[name], start)
+    names = [name for name in sizes if name.casefold() not in BLANKS]
+    names = [name for name in names if sizes[name] >= _ROWS_IN_A_RELEASE] or names
+    if RELEASES.fullmatch(words(columns[0].name)):  # "unspecified" is no release beside "3.1"
+        names = [name for name in names if re.search(r"\d", name)] or names
+    return max(names, key=starts.__getitem__, default=None)
 
 
-def _repeated_keys(column: Column, keep: Array) -> Iterator[Doubt]:
-    codes = column.codes[keep & ~holding([column], {""})]
-    if repeats := len(codes) - len(np.unique(codes)):
-        yield doubts.RepeatedKeys(column.ref, repeats)
+def _several_releases(columns: list[Column], reports: Reports) -> Iterator[Doubt]:
+    found = commonest(columns, 5, reports.keep)
+    if len(found) > 1 and (newest := _newest(columns, reports)):
+        yield doubts.SeveralReleases(columns[0].ref, tuple(found), newest)
 
 
 def cautions(reports: Reports) -> Iterator[Doubt]:
     table, keep = reports.table, reports.keep
     chosen = [table.find(one.column)[0] for one in reports.passes if one and one.wanted]
-    yield from _cut_short(table)
+    yield from _at_limit(table)
     yield from _bursts(reports)
+    yield from _repeated_keys(table, keep)
+    yield from possible_pull_requests(table, keep)
+    others = []
     for heading in dict.fromkeys(column.name for column in table.columns):
         columns = [column for column in table.columns if column.name == heading]
         name = words(heading)
-        if _KEY.fullmatch(name):
-            yield from _repeated_keys(columns[0], keep)
-        elif not (RELEASES.fullmatch(name) or PRODUCTS.fullmatch(name)):
-            yield from _unwanted(columns, keep)
-        elif columns[0] not in chosen and len(found := commonest(columns, 5, keep)) > 1:
-            yield doubts.SeveralReleases(columns[0].ref, tuple(found))
+        if RELEASES.fullmatch(name) or PRODUCTS.fullmatch(name):
+            if columns[0] not in chosen:
+                yield from _several_releases(columns, reports)
+        elif not KEY.fullmatch(name):
+            others.append(columns)
+    yield from doubts_on_categories(reports, others)

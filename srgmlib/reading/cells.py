@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from srgmlib._text import printable
 from srgmlib._types import Array
 
 JOINT = "\x1f"  # between the cells of a row or a column that is kept as one string
@@ -32,7 +33,7 @@ _CLEAN = {mark: str.maketrans(f"−{mark}", "-.", _SPACES + other) for mark, oth
 _WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?|"(.*)\"""")
 
 
-def tidy(cell: str) -> str:
+def unwrapped(cell: str) -> str:
     """A cell without its padding, or the marks that make a spreadsheet keep it as text."""
     text = cell.strip()[:500]  # trackers export whole logs in one cell
     if not text.isprintable():
@@ -40,6 +41,15 @@ def tidy(cell: str) -> str:
     if text[:1] in "='\"" and (wrapped := _WRAPPED.fullmatch(text)):
         return "".join(wrapped.groups("")).strip()
     return text
+
+
+def tidy(cell: str) -> str:
+    """A cell as the reader keeps it: `unwrapped`, and with no control characters."""
+    text = unwrapped(cell)
+    if text.isprintable():
+        return text
+    # One space between digits would join them into a single number.
+    return printable(re.sub(r"(?<=\d)(?:\r\n|[\t\n\r\u2028\u2029])(?=\d)", "  ", text))
 
 
 def signed(cell: str) -> str:

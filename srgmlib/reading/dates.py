@@ -21,6 +21,8 @@ DAYS = {"seconds": 1 / 86400, "minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0,
 
 _EPOCH = datetime.date(1970, 1, 1)
 _SERIAL_EPOCH = 25569  # a spreadsheet's number for that day
+_TICKS = (1.0, 1e3, 1e6, 1e9)  # in a second of Unix time, from seconds to nanoseconds
+_RECENT = (8e8, 2.8e9)  # 1995 to 2058, in seconds
 _ZONES = {
     "z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9,
     "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
@@ -136,11 +138,20 @@ def readings(cells: list[str], given: str | None = None) -> Iterator[tuple[str, 
 
 
 def from_serial(values: Array) -> Array:
-    """Days from a spreadsheet's day numbers, or from Unix time in seconds or milliseconds."""
-    # The ranges are 1954 to 2119 for day numbers, and 1973 to 2286 for the other two.
-    limits = [(2e4, 8e4), (1e8, 1e10), (1e11, 1e13)]
-    spans = [(low < values) & (values < high) for low, high in limits]
-    return np.select(spans, [values - _SERIAL_EPOCH, values / 86400, values / 864e5], np.nan)
+    """Days from a spreadsheet's day numbers, or from Unix time in any of its four units."""
+    # The ranges are 1954 to 2119 for day numbers, and 1973 to 2286 for Unix time.
+    days = np.where((values > 2e4) & (values < 8e4), values - _SERIAL_EPOCH, np.nan)
+    for ticks in _TICKS:
+        fits = (1e8 * ticks < values) & (values < 1e10 * ticks)
+        days = np.where(fits, values / (86400 * ticks), days)
+    return days
+
+
+def is_unix_time(values: Array) -> bool:
+    """Whether they all lie, in one unit, in years so recent that they can hardly be amounts."""
+    early, late = _RECENT
+    fits = ((early * ticks < values) & (values < late * ticks) for ticks in _TICKS)
+    return len(values) > 0 and any(one.all() for one in fits)
 
 
 def show(days: float) -> str:

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from srgmlib._text import printable
 from srgmlib.reading import dates
 from srgmlib.reading.cells import JOINT
-from srgmlib.reading.options import KEEP_ALL, Condition, quote
+from srgmlib.reading.options import KEEP_ALL, Condition, option, quote
 from srgmlib.record import LeftOut, Offer, Used
 
 _LAYOUTS = {
@@ -218,6 +219,34 @@ class Reversed(Used):
 
 
 @dataclass(frozen=True)
+class Sorted(Used):
+    column: ColumnName
+
+    def sentence(self) -> str:
+        return (
+            f"The rows were not in the order of time, so they were sorted by {self.column.label}."
+        )
+
+
+@dataclass(frozen=True)
+class EndRow(ColumnsUsed):
+    lead = "To count it as one, use"
+    column: ColumnName
+    mark: str
+
+    @property
+    def columns(self) -> tuple[ColumnName, ...]:
+        return (self.column,)
+
+    def offers(self) -> list[Offer]:
+        return [KEEP_ALL]
+
+    def sentence(self) -> str:
+        mark = f"{quote(self.mark)} in {self.column.label}"
+        return f"The last row has {mark}, so it is the end of the test and no failure."
+
+
+@dataclass(frozen=True)
 class BlankTail(LeftOut):
     count: int
     column: ColumnName
@@ -343,7 +372,7 @@ class UnconvertedZone(Used):
     zone: str
 
     def sentence(self) -> str:
-        return f"The times are taken as written, not converted from {self.zone}."
+        return f"The times are taken as written, not converted from {printable(self.zone)}."
 
 
 @dataclass(frozen=True)
@@ -375,9 +404,9 @@ class Window(Used):
         since, until = dates.show(self.origin), dates.show(self.stop)
         if not self.start_given:
             whose = "the release's" if self.of_one_release else "the"
-            since += f" (the midnight before {whose} first report; set start to change it)"
+            since += f" (the midnight before {whose} first report; {option('start')} changes it)"
         if not self.end_given:
-            until += " (the last report; set end to change it)"
+            until += f" (the last report; {option('end')} changes it)"
         span = f"in {self.unit} from the origin {since} to {until}"
         return f"Each row is one failure. Time is {span}."
 
@@ -387,14 +416,18 @@ class RunsToLastReport(Used):
     days: float  # from the last report that was chosen
 
     def sentence(self) -> str:
-        return f"The test {runs_on(self.days)}"
+        return f"The test {runs_on(self.days)} {unless_it_stopped()}"
 
 
 def runs_on(days: float) -> str:
     return (
         f"is taken to run to the file's last report, {days:.1f} days after the last that was "
-        "chosen. Give end (--end) if the testing of these rows stopped earlier."
+        "chosen."
     )
+
+
+def unless_it_stopped() -> str:
+    return f"Give {option('end')} if the testing of these rows stopped earlier."
 
 
 @dataclass(frozen=True)

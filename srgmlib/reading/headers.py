@@ -29,7 +29,23 @@ _LATE = (
     "gewijzigd|bijgewerkt|обновл|измен|закры|решен|更新|修改|解决|解決|完了|关闭|期限"
 )
 _CODES = "id|iid|key|severity|priority|type|code|category|class|status|votes|comments|points|year"
-_NOT_FOUND = "open|remaining|left|expected|predicted|estimated|planned|rate|per|reopened|backlog"
+_OPEN = "open|remaining|left|backlog"
+_NOT_FOUND = f"{_OPEN}|expected|predicted|estimated|planned|rate|per|reopened"
+_STILL_OPEN = rf"(?:{_OPEN}|unresolved|unfixed|outstanding|active|offene?)"
+_RUNNING = r"cum\w*|accumulated|running|total|to date|so far"
+_GRADE = r"blockers?|critical|major|minor|trivial|high|medium|low|(?:p|s|sev|severity|priority) ?\d"
+_FILLER = rf"{_RUNNING}|number|no|num|count|#|of|still|currently|now|new|net|{_GRADE}"
+
+BUG = "bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|дефект|バグ|不具合|缺陷|버그"
+#: A part of a name, or of a cell, that speaks of failures.
+FAILURE = re.compile(rf"{BUG}|fault|fail|fatal|error|crash|incident|regression|problem")
+#: The name, as `words` gives it, of the column that identifies each report.
+KEY = re.compile(r"(?:issue |bug )?(?:key|id|iid)|number")
+#: What a user whose export has no usable dates should do.
+ADD_CREATION_DATE = (
+    "If it is a tracker's export, include the creation date of each report, such as 'Created' in "
+    "Jira, 'createdAt' in GitHub or 'Opened' in Bugzilla."
+)
 
 # The first pattern that matches the whole name gives the role.
 _ROLES = {
@@ -73,6 +89,7 @@ _ROLES = {
     "mention": rf"(?!.*\b(?:{_NOT_FOUND})\b).*\b{_EVENT}e?s\b.*",
 }
 _PARTIAL = ("late", "code", "mention")
+_COUNTING = ("counts", "cumulative", "tally")
 
 
 def words(name: str) -> str:
@@ -97,6 +114,40 @@ def role_of(name: str) -> str | None:
 def is_known(name: str) -> bool:
     """Whether the whole name is one that the reader knows."""
     return role_of(name) not in (None, *_PARTIAL)
+
+
+def _speaks_of_faults(text: str) -> bool:
+    return bool(re.search(rf"\b(?:{BUG}|{_EVENTS}|tickets?)\b", text))
+
+
+def _is_only(text: str, pattern: str) -> bool:
+    """Whether the text has nothing but this pattern, and words such as "total" or "number of"."""
+    return bool(text) and not re.sub(rf"\b(?:{pattern}|{_FILLER})(?!\w)", "", text).strip(" #")
+
+
+def counts_open(name: str) -> bool:
+    """Whether a name, such as "Open bugs" or "Remaining", is that of a backlog's size."""
+    text = words(name)
+    if not re.search(rf"\b{_STILL_OPEN}\b", text) or re.search(r"\bnew|\bdays\b", text):
+        return False
+    return _speaks_of_faults(text) or _is_only(text, _STILL_OPEN)
+
+
+def counts_faults(name: str) -> bool:
+    """Whether a name, such as "Fixed", "Open" or "Critical", is that of some number of faults."""
+    text = words(name)
+    states = rf"(?:{_LATE})\w*|corrected|removed|{_STILL_OPEN}|{_NOT_FOUND}|{_REPORTED}|opened"
+    return _speaks_of_faults(text) or _is_only(text, states) or role_of(name) in _COUNTING
+
+
+def names_a_total(name: str) -> bool:
+    return bool(re.search(rf"\b(?:{_RUNNING})\b", words(name)))
+
+
+def names_a_period(name: str) -> bool:
+    """Whether its numbers would say which period a row is, as "Week" does and "Hours" does not."""
+    period = r"(?:day|week|wk|month|sprint|period|interval)(?: no| nr| number| #)?"
+    return bool(re.fullmatch(period, words(name)))
 
 
 def unit_of(text: str) -> str | None:

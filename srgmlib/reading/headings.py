@@ -51,6 +51,10 @@ def _has_known_name(row: Row) -> bool:
 
 
 def _nothing_to_read(rows: list[Row]) -> DataError:
+    is_table = len(rows) > 1 and len(filled(rows[0])) > 1
+    if is_table and not any(map(headers.is_known, rows[0])):  # no name promises a value
+        why = f"The file has no column of dates or numbers, only text such as {quote(rows[-1][0])}."
+        return DataError(f"{why} {headers.ADD_CREATION_DATE}")
     if odd := [cell for row in rows for cell in row if re.search(r"\d", cell)]:
         return DataError(f"No cell can be read as a number or a date, such as {quote(odd[-1])}.")
     if not rows:

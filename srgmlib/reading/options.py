@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from srgmlib import _checks
 from srgmlib._text import as_typed, either_spelling
@@ -17,6 +17,7 @@ ROLES = (*KINDS, "ends", "starts", "lengths", "indicator")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 HIDDEN = ("keep", "skip", "keep-all")
 
+T = TypeVar("T")
 Offers = Iterable[Offer]
 #: The offers to make each row an interval of length 1, and to count every row.
 BY_ROWS = ("ends", 0)
@@ -66,6 +67,8 @@ class Options:
     where: str | Sequence[str] = ()
     hidden: str | None = None
     effort: Sequence[str | int] = ()
+    #: What the reader takes to be true when it computes a doubt's other reading. No user sets it.
+    supposing: tuple[object, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
@@ -89,7 +92,13 @@ class Options:
             return replace(self, columns={**self.columns, name: value})
         if name == "where":
             value = [self.where, value] if isinstance(self.where, str) else [*self.where, value]
+        elif name in ("effort", "supposing"):
+            value = (*getattr(self, name), value)
         return replace(self, **{name: value})
+
+    def of(self, kind: type[T]) -> list[T]:
+        """The suppositions of a class."""
+        return [one for one in self.supposing if isinstance(one, kind)]
 
     def typed_names(self) -> list[str]:
         """What the user expects to find in the file."""
@@ -102,7 +111,8 @@ def spellings(name: str, value: Any) -> tuple[str, str]:
     text = "".join(letter if letter.isprintable() else " " for letter in str(value))
     if name in ROLES:
         return f"columns={{{name!r}: {value!r}}}", f"--column {as_typed(f'{name}={text}')}"
-    return f"{name}={value!r}", f"{_flag(name)} {as_typed(text)}"
+    argument = [value] if name == "effort" else value
+    return f"{name}={argument!r}", f"{_flag(name)} {as_typed(text)}"
 
 
 def _flag(name: str) -> str:

@@ -1,10 +1,8 @@
-"""Whether the rows are one series, whole and in order of time.
+"""Whether the rows are one series, and whether its newest row comes first.
 
-The evidence is any column that orders them: dates, numbers, or labels such as "Week 3". The
-thresholds here were set by judgement.
+The evidence is any column that orders them: dates, numbers, or labels such as "Week 3". For a table
+of counts, `sorting` goes further. The thresholds here were set by judgement.
 """
-
-from itertools import compress
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from srgmlib._types import Array
 from srgmlib.reading import doubts
 from srgmlib.reading.options import BY_ROWS, Options
 from srgmlib.reading.selection import commonest
-from srgmlib.reading.table import PLACES_IN_A_YEAR, Column, Table
+from srgmlib.reading.table import Column, Table
 
 #: The roles of columns that order the rows, and of those whose values should never fall.
 _KEYS = ("number", "serial", "ends", "starts", "times", "clock", "day")
@@ -22,7 +20,6 @@ _COLUMNS_FOR_ORDER, _COLUMNS_FOR_RESTARTS = 20, 40
 _ROWS_TO_A_STEP = 5  # a column shows a direction if it moves more often than once in this many
 _ROWS_TO_A_RESTART = 3  # one that falls as often as once in this many is not a run of series
 _RISES_BY_CHANCE = 5  # an unnamed column may rise this often within its groups by accident
-_LONG_STEP = 1.5  # a step of this many times the median one has passed over a row
 _NEW_YEAR = (-51, -52)  # the steps from the last week of a year to the first of the next
 
 
@@ -45,33 +42,19 @@ def _direction(column: Column) -> int:
     return -1 if any((steps <= 0).all() for steps in ways) else 0
 
 
-def is_newest_first(table: Table) -> bool:
+def is_tracker(table: Table) -> bool:
+    """Whether its names say that each row is a dated report, so that their order is no matter."""
     roles = {column.role for column in table.columns}
-    is_tracker = "dates" in roles and not roles & {"gaps", "times", "counts", "cumulative", "tally"}
-    if len(table.lines) < 3 or len(table.columns) < 2 or is_tracker:  # its dates will be sorted
+    return "dates" in roles and not roles & {"gaps", "times", "counts", "cumulative", "tally"}
+
+
+def is_newest_first(table: Table) -> bool:
+    if len(table.lines) < 3 or len(table.columns) < 2 or is_tracker(table):
         return False
     keys = table.columns[:_COLUMNS_FOR_ORDER]
     keys.sort(key=lambda column: not (column.hint in _KEYS or column.is_dated))
     keys.sort(key=lambda column: column.hint == "serial")  # often added after sorting, so last
     return next(filter(None, map(_direction, keys)), 1) < 0
-
-
-def check_labels(table: Table) -> None:
-    """Labels such as "Jan" or "Failure 3" show a row that is odd, or one that is missing."""
-    column = next((c for c in table.columns if c.hint == "clock"), table.columns[0])
-    if column.is_numeric or (places := column.ordinal) is None:
-        return
-    steps, cells, is_clock = np.diff(places), column.cells, column.hint == "clock"
-    if is_clock and (steps < 0).any() and cells[:-1] == sorted(cells[:-1]):
-        table.refuse(0, f"{column.label} is in the order of the alphabet. Sort the rows by time.")
-    usual = np.median(np.append(steps, 1)).clip(1)
-    follows = (steps < _LONG_STEP * usual) | (places[1:] % PLACES_IN_A_YEAR == 1)
-    odd = tuple(dict.fromkeys(compress(cells, np.isnan(places))))
-    if odd not in ((), ("",)):  # blanks alone are no remark
-        table.facts.append(doubts.OddLabels(column.ref, odd))
-    elif is_clock and len(steps) / 2 < follows.sum() < len(steps):
-        row = follows.argmin()
-        table.facts.append(doubts.MissingRows(cells[row], cells[row + 1]))
 
 
 def _has_given_clock(table: Table, options: Options) -> bool:
@@ -83,7 +66,7 @@ def _has_given_clock(table: Table, options: Options) -> bool:
     return any(column.is_dated or column.rises for column in columns)
 
 
-def _restarts(places: Array) -> Array | None:
+def restarts(places: Array) -> Array | None:
     """For each step, whether it goes back. None unless a few do, between runs that rise."""
     steps = np.diff(places)
     falls = steps < 0
@@ -98,7 +81,7 @@ def _check_restarts(
     table: Table, column: Column, places: Array, is_timed: bool, chosen: list[Column]
 ) -> None:
     """Refuse or doubt the table if the `places` of this column show a second series."""
-    falls = _restarts(places)
+    falls = restarts(places)
     if falls is None:
         return
     candidates = table.columns[:_COLUMNS_FOR_RESTARTS]

@@ -10,13 +10,14 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError, Failures, record_of, with_record
-from srgmlib.reading import facts, ordering, shapes
-from srgmlib.reading.advice import refusal, with_advice
+from srgmlib.reading import facts, ordering, shapes, sorting
+from srgmlib.reading.advice import Adviser
 from srgmlib.reading.calendar import Calendar, Reports
-from srgmlib.reading.cautions import cautions
+from srgmlib.reading.cautions import cautions, declared_more
 from srgmlib.reading.cells import JOINT
 from srgmlib.reading.clocks import complete
-from srgmlib.reading.doubts import GuessedEncoding
+from srgmlib.reading.doubts import Dropped, GuessedEncoding
+from srgmlib.reading.effort import possible_effort
 from srgmlib.reading.layout import find_table
 from srgmlib.reading.options import CLOCKS, Options, Question, quote
 from srgmlib.reading.roles import TWIN, Roles, choose_data, doubts_on_adding
@@ -24,9 +25,12 @@ from srgmlib.reading.selection import Selection, select
 from srgmlib.reading.series import Builder
 from srgmlib.reading.sources import opened
 from srgmlib.reading.sources.grid import Grid
+from srgmlib.reading.sums import with_sums
 from srgmlib.reading.table import Table, refs
+from srgmlib.reading.variants import as_supposed
 from srgmlib.record import Record
 
+_TIMED, _COUNTED = {"gaps", "times"}, {"counts", "cumulative"}
 _EITHER_MARK = re.compile(rf"(?<![^{JOINT}])-?[1-9]\d{{0,2}}[.,]\d{{3}}(?![^{JOINT}])")
 
 
@@ -43,21 +47,52 @@ class _Part(NamedTuple):
     roles: Roles
 
 
+def _roles(table: Table, options: Options) -> Roles:
+    try:
+        return complete(table, *choose_data(table, options), options)
+    except DataError:
+        ordering.check_one_series(table, options)  # which would be the truer cause
+        raise
+
+
+def _as_it_runs(table: Table, places: Array, options: Options) -> _Part:
+    """These rows as they stand, or backwards if the newest comes first."""
+    part = table.fork().take(places)
+    if ordering.is_newest_first(part):
+        part, places = part.take(np.arange(len(places))[::-1]), places[::-1]
+        part.facts.append(facts.Reversed())
+    return _Part(part, places, _roles(part, options))
+
+
+def _by_its_labels(table: Table, places: Array, options: Options) -> _Part | None:
+    """These rows in the order of their labels. None unless they have such, and hold counts."""
+    part = table.fork().take(places)
+    is_other_kind = {options.kind, *options.columns} & {"gaps", "times"} or options.kind == "dates"
+    if is_other_kind or len(part.columns) < 2 or not (line := sorting.timeline(part, options)):
+        return None
+    order, change = sorting.order_of(line)
+    if change:
+        part = sorting.reordered(part, order)
+        part.facts.append(change)
+    try:
+        roles = _roles(part, options)
+    except DataError:
+        # The question stands for counts, even if their wrong order would have hidden it.
+        if _as_it_runs(table, places, options).roles.keys() & _COUNTED and line.is_labelled:
+            raise
+        return None
+    amounts = [column.position for role, column in roles.items() if role in {*_COUNTED, "lengths"}]
+    if not roles.keys() & _COUNTED or "gaps" in roles or line.column.position in amounts:
+        return None
+    return _Part(part, places[order], roles)
+
+
 def _part(table: Table, rows: Array, options: Options) -> _Part:
     """Put these rows in order, and find what their columns hold."""
-    table, places = table.fork(), np.flatnonzero(rows)
-    part = table.take(places)
-    if ordering.is_newest_first(part):
-        places = places[::-1]
-        part = table.take(places)
-        table.facts.append(facts.Reversed())
-    try:
-        roles = complete(part, *choose_data(part, options), options)
-    except DataError:
-        ordering.check_one_series(part, options)  # which would be the truer cause
-        raise
+    given = table, np.flatnonzero(rows), options
+    part, places, roles = _by_its_labels(*given) or _as_it_runs(*given)
     if "dates" in roles:  # each row has a time of its own, so the whole table is at hand
-        part = table
+        part = replace(table, facts=part.facts)
     else:
         ordering.check_one_series(part, options)
         size = shapes.filled(part, next(roles[kind] for kind in TWIN if kind in roles))
@@ -75,29 +110,47 @@ def _record_roles(table: Table, roles: Roles) -> None:
 
 def _record_unused(table: Table, roles: Roles, options: Options) -> None:
     used = [*roles.values(), *table.named_by(options.conditions)]
-    if unused := [column for column in table.columns if column not in used]:
+    marks = [fact.column for fact in table.facts if isinstance(fact, facts.EndRow | facts.Sorted)]
+    if unused := [c for c in table.columns if c not in used and c.ref not in marks]:
         table.facts.append(facts.UnusedColumns(refs(unused)))
 
 
-def _build(part: _Part, rows: Selection, options: Options) -> Reading:
+def _from_numbers(part: _Part, rows: Selection, options: Options) -> Failures:
     table, places, roles = part
+    builder, is_timed = Builder(table, roles, rows, places, options), roles.keys() & _TIMED
+    data = builder.times() if is_timed else builder.counts()
+    table.facts += doubts_on_adding(table, roles)
+    counted = builder.keep.copy()
+    if any(isinstance(fact, facts.EndRow) for fact in table.facts):
+        counted[-1] = False
+    chosen = table.take(np.flatnonzero(counted))
+    if not is_timed:
+        own = {role: chosen.find(column.position)[0] for role, column in roles.items()}
+        sorting.check_order(chosen, own, options)
+    if counted.any():
+        sorting.check_labels(chosen)
+    if not is_timed and not options.effort:
+        unused = [column for column in table.columns if column not in roles.values()]
+        table.facts += possible_effort(unused, builder.in_each_row(), builder.firsts)
+    if not builder.keep.all():
+        table.facts.append(facts.TimeOfOtherRows())
+    return as_supposed(data, builder)
+
+
+def _build(part: _Part, rows: Selection, options: Options) -> Reading:
+    table, _, roles = part
     _record_roles(table, roles)
-    is_timed = "gaps" in roles or "times" in roles
-    if options.effort and (is_timed or "dates" in roles):
+    if options.effort and roles.keys() & {*_TIMED, "dates"}:
         raise DataError("Effort goes with counts in intervals, and each row here is a failure.")
     data: Failures
     reports, report_times = None, None
     if "dates" in roles:
         calendar = Calendar(table, roles["dates"], rows.keep, options)
+        if options.hidden != "keep-all":
+            rows = calendar.with_stated_end(rows)
         data, reports, report_times = calendar.failures(rows)
     else:
-        keep, opens = rows.keep[places], int(rows.release[places].argmax())
-        builder = Builder(table, roles, keep, opens, options)
-        data = builder.times() if is_timed else builder.counts()
-        table.facts += doubts_on_adding(table, roles)
-        ordering.check_labels(table.take(np.flatnonzero(keep)))
-        if not keep.all():
-            table.facts.append(facts.TimeOfOtherRows())
+        data = _from_numbers(part, rows.without(options.of(Dropped)), options)
     _record_unused(table, roles, options)
     return Reading(with_record(data, Record(tuple(table.facts), report_times)), reports)
 
@@ -128,6 +181,7 @@ def _later_end(table: Table, part: _Part, rows: Selection) -> float | None:
 
 def _read_rows(table: Table, rows: Selection, options: Options) -> Reading:
     """Rows that are left out leave their time behind, unless they are a series of their own."""
+    table = with_sums(table, options)
     if np.array_equal(rows.series, rows.keep):
         return _build(_part(table, rows.keep, options), rows, options)
     if reading := _on_shared_clock(table, rows, options):
@@ -153,7 +207,7 @@ def _doubtful_mark(table: Table, separator: str | None) -> tuple[int, str] | Non
 
 def _read_table(table: Table, grid: Grid, options: Options) -> Reading:
     """Read with each decimal mark that the cells allow, and ask if the results differ."""
-    table = shapes.with_casre_roles(table.fork(), options)
+    table = shapes.with_unix_times(shapes.with_casre_roles(table.fork(), options), options)
     rows = select(table, grid.hidden, options)
     doubtful = None if options.decimal else _doubtful_mark(table, grid.separator)
     if doubtful is None:
@@ -188,27 +242,42 @@ def _read_with_advice(path: Any, given: Options) -> Reading:
         grid.rows.clear()  # the table holds the cells now, and a long file needs the room
         return table, grid
 
-    def reading(options: Options) -> Reading:
-        kind = "counts" if options.kind in ("counts", "cumulative") else None  # never decimals
+    def table_for(options: Options) -> tuple[Table, Grid]:
+        kind = "counts" if options.kind in _COUNTED else None  # never decimals
         spelling = {name: getattr(options, name) for name in ("sheet", "decimal", "hidden")}
-        return _read_table(*parsed(kind=kind, **spelling), options)
+        return parsed(kind=kind, **spelling)
+
+    logs: list[tuple[Options, Reports]] = []
 
     def attempt(options: Options) -> Failures:
-        return reading(options).data
+        """Rows are dropped from a dated log by a mask, which spares a long one a second reading."""
+        plain = replace(options, supposing=())
+        reports = next((reports for known, reports in logs if known == plain), None)
+        if reports is None or not options.supposing:
+            data, reports = _read_table(*table_for(options), options)
+            if reports is None or not options.supposing:
+                return data
+            logs.append((plain, reports))
+        return reports.calendar.data_of(reports.rows.without(options.of(Dropped)))
 
+    adviser = Adviser(attempt, given)
     try:
-        data, reports = reading(given)
+        table, grid = table_for(given)
+        data, reports = _read_table(table, grid, given)
     except DataError as error:
-        message = refusal(error, attempt, given) if isinstance(error, Question) else str(error)
+        message = adviser.refusal(error) if isinstance(error, Question) else str(error)
         if guesses and not message.isascii():  # the text that it quotes may look garbled
             message += f" {guesses[0].note}"
         raise DataError(message) from None
     record = record_of(data)
+    if reports or table.declared != data.n:  # beside counts, a total may be that of the failures
+        record = record.plus(*declared_more(table))
     if reports:
+        logs.append((given, reports))
         record = record.plus(*cautions(reports))
-    advised = [with_advice(fact, attempt, given) for fact in record.facts]
-    advised.sort(key=lambda fact: isinstance(fact, facts.UnusedColumns))  # that one comes last
-    return Reading(with_record(data, replace(record, facts=tuple(advised))), reports)
+    unused = record.of(facts.UnusedColumns)  # that entry comes last
+    record = adviser.completed(record.without(facts.UnusedColumns).plus(*unused))
+    return Reading(with_record(data, record), reports)
 
 
 def read(path: Any, options: Options) -> Reading:

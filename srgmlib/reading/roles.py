@@ -15,8 +15,9 @@ from srgmlib._types import Array
 from srgmlib.failures import DataError
 from srgmlib.reading import doubts
 from srgmlib.reading.facts import listed
-from srgmlib.reading.headers import unit_of, words
+from srgmlib.reading.headers import ADD_CREATION_DATE, KEY, unit_of, words
 from srgmlib.reading.options import KINDS, Options, Question, option, quote
+from srgmlib.reading.sums import sum_offers
 from srgmlib.reading.table import Column, Table, refs, with_role
 
 #: Keys are the roles that a user can name, with "number" for failure numbers, "days" for the dates
@@ -98,7 +99,7 @@ def _possible(kind: str, free: list[Column], told: bool = False) -> list[Column]
     varied = [column for column in numeric if not (column.is_row_number or column.is_constant)]
     if not told:
         return _likeliest(kind, [column for column in varied if _fits(kind, column)])
-    if len(free) == 1 and free[0].is_numeric:
+    if len(free) == 1 and free[0].is_numeric and free[0].role != "open":
         return list(free)
     return _likeliest(kind, _preferring(varied or numeric, lambda column: _fits(kind, column)))
 
@@ -132,13 +133,14 @@ def _named(free: list[Column]) -> Choices:
     return {kind: columns for kind, columns in found.items() if columns}
 
 
-def _ask(choices: Choices, why: str = "") -> Question:
+def _ask(choices: Choices, free: list[Column], why: str = "") -> Question:
     columns, kinds = _distinct(_all_in(choices)), " or ".join(choices)
     if len(choices) == 1 and len(columns) > 1:
         why = f"More than one column could hold the {kinds}: {listed(columns)}."
         if len(columns) > 3:
             why += " If one series is wrapped over the columns, put it in one."
-        return Question(why, [(kinds, column.key) for column in columns])
+        each = [(kinds, column.key) for column in columns]
+        return Question(why, [*sum_offers(kinds, free), *each])
     why = why or f"Nothing says what is in {listed(columns)}."
     return Question(f"{why} It could be {kinds}.", [("kind", kind) for kind in choices])
 
@@ -160,16 +162,36 @@ def _unreadable(table: Table) -> DataError | None:
     return None
 
 
+def _only_open(columns: list[Column]) -> DataError:
+    return DataError(
+        f"The values in {listed(columns)} say how many reports are open at each time, which does "
+        "not show how many were found. Export the number of new reports in each interval, or a "
+        "row for each report with its creation date."
+    )
+
+
+def _lacks_dates(table: Table) -> bool:
+    """Whether it looks like a tracker's export, with several columns of text, and has no dates."""
+    texts = [c for c in table.columns if c.top and not c.is_numeric]
+    has_key = any(KEY.fullmatch(words(column.name)) for column in table.columns)
+    has_time = any(column.is_dated or column.hint == "clock" for column in table.columns)
+    return not has_time and len(texts) >= (1 if has_key else 2)
+
+
 def _nothing(table: Table, kind: str | None) -> DataError:
     """Why no column will do."""
     if error := _unreadable(table):
         return error
+    if backlog := with_role(table.columns, "open"):
+        return _only_open(backlog)
     if kind in (None, "dates") and (dated := [c for c in table.columns if c.is_dated]):
         why = f"The dates in {listed(dated)} are not when a failure was reported. Export the"
         why += " opening date too: 'Opened' under Bugzilla's Change Columns, or 'Created' in Jira."
         offers = [("dates", column.key) for column in dated]
         return Question(why, offers, "If they really are the dates of the failures, use")
     why = f"No column is recognised as the {kind or 'failures'} among {listed(table.columns)}."
+    if _lacks_dates(table):
+        why += f" {ADD_CREATION_DATE}"
     why += f" Name one, as in {option(kind or 'counts', 'NAME')}. The roles are {', '.join(KINDS)}."
     offers = [(kind, c.key) for c in table.columns if kind in TWIN and c.is_numeric]
     return Question(why, offers, "Or use")
@@ -227,7 +249,7 @@ def _check_counts(kind: str, columns: list[Column], free: list[Column]) -> None:
         raise Question(f"Each row may be one failure, as {doubt.sign()}.", offers)
     if kind == "counts" and len(columns) == 1 and column.advances and column.role != "counts":
         why = f"The values in {column.label} never fall."
-        raise _ask({"counts": columns, "cumulative": columns}, why)
+        raise _ask({"counts": columns, "cumulative": columns}, free, why)
 
 
 def _from_counts(named: Choices, free: list[Column]) -> Choices:
@@ -248,8 +270,15 @@ def _real_counts(counted: Choices) -> list[Column]:
     return [c for c in _all_in(counted) if not c.is_row_number and (c.values != 1).any()]
 
 
+def _times_of_day(column: Column) -> set[object]:
+    if column.is_unix:
+        return set(np.round(column.top_days[0] % 1, 6).tolist()) - {0.0}
+    return {cell[cell.find(":") - 2 :] for cell in column.top if ":" in cell}
+
+
 def _are_distinct_days(column: Column) -> bool:
-    return ":" not in column.top[0] and len(set(column.top)) == len(column.top)
+    has_time = bool(_times_of_day(column)) if column.is_unix else ":" in column.top[0]
+    return not has_time and len(set(column.top)) == len(column.top)
 
 
 def _could_date_intervals(column: Column, has_counts: bool) -> bool:
@@ -258,8 +287,7 @@ def _could_date_intervals(column: Column, has_counts: bool) -> bool:
         return True
     if column.role == "dates":  # its name says reports
         return has_counts and _are_distinct_days(column)
-    times_of_day = {cell[cell.find(":") - 2 :] for cell in column.top if ":" in cell}
-    return len(times_of_day) <= 1
+    return len(_times_of_day(column)) <= 1
 
 
 def _doubt_dates(table: Table, free: list[Column], amounts: Choices) -> None:
@@ -269,7 +297,7 @@ def _doubt_dates(table: Table, free: list[Column], amounts: Choices) -> None:
     has_text = not all(column.is_numeric or column in dated for column in free)  # as reports do
     if dated[0].role == "dates" or any(map(_is_periodic, dated[0].top_days)) or not has_text:
         why = f"Each row could be one failure, or a count: {listed(involved)}."
-        raise _ask({"dates": dated} | amounts, why)
+        raise _ask({"dates": dated} | amounts, free, why)
     table.facts.append(doubts.RowsMayBeCounts(refs(involved), tuple(amounts)))
 
 
@@ -305,8 +333,11 @@ def _from_values(table: Table, free: list[Column]) -> Choices:
     if is_lone_clock and (first.rises or "cum" in words(first.name)):
         return {"times": [first]}
     if any(c.role == "ends" or (c.is_row_number and unit_of(c.name)) for c in free):
-        raise _ask(_open(free, *_COUNTED) or possible)  # each row is a period
-    raise _ask(possible)
+        raise _ask(_open(free, *_COUNTED) or possible, free)  # each row is a period
+    question = _ask(possible, free)
+    if _lacks_dates(table):
+        raise Question(f"The file has no dates. {ADD_CREATION_DATE} {question}", question.offers)
+    raise question
 
 
 def _unprompted(table: Table, free: list[Column]) -> Choices:
@@ -318,7 +349,7 @@ def _unprompted(table: Table, free: list[Column]) -> Choices:
         if kind in named:
             if real:
                 why = f"There are columns of both times and counts: {listed(named[kind] + real)}."
-                raise _ask({kind: named[kind]} | counted, why)
+                raise _ask({kind: named[kind]} | counted, free, why)
             return {kind: named[kind]}
     counted = counted or _mentioned(free)
     has_empty_counts = any(c.hint in _COUNTED and not c.top for c in table.columns)
@@ -344,8 +375,20 @@ def _choices(table: Table, free: list[Column], kind: str | None, wants_counts: b
         return {kind: _of_kind(table, kind, free)}
     if wants_counts and not _named(free):
         choices = _open(free, *_COUNTED)
-        raise _ask(choices) if choices else _nothing(table, "counts")
+        raise _ask(choices, free) if choices else _nothing(table, "counts")
     return _unprompted(table, free)
+
+
+def _check_not_backlog(table: Table, roles: Roles) -> None:
+    """Beside a backlog's size, a row is no failure unless a name or a key says that it is one."""
+    backlog = with_role(table.columns, "open")
+    if not backlog or roles.keys() & set(_COUNTED):
+        return
+    column = next(roles[kind] for kind in KINDS if kind in roles)
+    has_key = any(KEY.fullmatch(words(other.name)) for other in table.columns)
+    is_periodic = column.is_dated and any(map(_is_periodic, column.top_days))
+    if is_periodic or not (has_key or column.role in ("dates", *_TIMED)):
+        raise _only_open(backlog)
 
 
 def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
@@ -359,12 +402,15 @@ def choose_data(table: Table, options: Options) -> tuple[Roles, list[Column]]:
     if asked & set(_TIMED) and asked - set(_TIMED):
         raise DataError(f"The options ask for {' and '.join(sorted(map(str, asked)))}. Choose one.")
     if roles.keys() & set(KINDS):
+        _check_not_backlog(table, roles)
         return roles, free
     choices = _choices(table, free, options.kind, wants_counts)
     ((kind, columns),) = choices.items()
     if len(columns) != 1:
-        raise _ask(choices) if columns else _nothing(table, kind)
-    return roles | {kind: columns[0]}, [c for c in free if c.text != columns[0].text]
+        raise _ask(choices, free) if columns else _nothing(table, kind)
+    roles[kind] = columns[0]
+    _check_not_backlog(table, roles)
+    return roles, [c for c in free if c.text != columns[0].text]
 
 
 def _holds_own_sum(column: Column) -> bool:
@@ -392,6 +438,9 @@ def _looks_running(column: Column) -> bool:
 def doubts_on_adding(table: Table, roles: Roles) -> Iterator[doubts.WronglyAdded]:
     """A column that is added up must not hold a total, nor look like a running one or a code."""
     for role, column in roles.items():
+        if role in _COUNTED and column.role == "open":
+            yield doubts.CountedOpenReports(column.ref)
+            continue
         if role not in ("counts", "gaps", "lengths"):
             continue
         if len(table.columns) > 1 and _holds_own_sum(column):

@@ -13,13 +13,13 @@ import pandas as pd
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts, FailureTimes, anchor
-from srgmlib.reading import dates, doubts, facts
+from srgmlib.reading import dates, doubts, endings, facts
 from srgmlib.reading.calendar import Calendar
 from srgmlib.reading.cells import NOTHING, evenly_spaced, resolution
 from srgmlib.reading.headers import unit_of
 from srgmlib.reading.options import CLOCKS, Options, option, quote
 from srgmlib.reading.roles import Roles
-from srgmlib.reading.selection import holding
+from srgmlib.reading.selection import Selection, holding
 from srgmlib.reading.table import Column, Table, first
 
 _TIMED = ("gaps", "times")
@@ -66,11 +66,17 @@ class _Intervals(NamedTuple):
 class Builder:
     """Builds the data with `times` or `counts`, whichever fits the roles.
 
-    `keep` says which rows' failures count, and `opens` is the first row of their release.
+    `places` says where the table's rows are in the whole table, which `rows` describes.
     """
 
-    def __init__(self, table: Table, roles: Roles, keep: Array, opens: int, options: Options):
+    def __init__(
+        self, table: Table, roles: Roles, rows: Selection, places: Array, options: Options
+    ):
+        keep, opens = rows.keep[places], int(rows.release[places].argmax())
         self.table, self.roles, self.keep, self.options = table, roles, keep, options
+        self.last_place = int(places[-1])
+        self.firsts = np.zeros(0, int)  # the first row of each interval, once they are built
+        self.before_break: float | None = None  # where the data would end without its late rows
         self.facts, self.opens = table.facts, opens if options.start is None else 0
         self.idle = np.zeros_like(keep)  # intervals for which nothing is written
         self.unit = self._unit()
@@ -88,7 +94,8 @@ class Builder:
         names = [*(column.name for column in timed), self.table.title[-100:]]
         own = next(filter(None, map(unit_of, names)), None)
         if own and given and unit_of(given) not in (None, own) and timed and timed[0].is_numeric:
-            self.facts.append(doubts.UnitNotConverted(own, given))
+            factor = dates.DAYS.get(own, np.nan) / dates.DAYS.get(unit_of(given) or "", np.nan)
+            self.facts.append(doubts.UnitNotConverted(own, given, factor if factor > 0 else None))
         return given or own
 
     def _values(self, role: str, needed: Array | bool = True) -> Array:
@@ -127,11 +134,12 @@ class Builder:
             self.table.refuse(row, why, offers, "To trust one column, use")
         self.facts.append(facts.ColumnsAgree(parts, running))
 
-    def _check_numbers(self, column: Column) -> None:
-        if np.isnan(column.values[-1]):
+    def _check_numbers(self, column: Column, has_end_row: bool) -> None:
+        numbers = column.values[:-1] if has_end_row else column.values
+        if np.isnan(numbers[-1]):
             why = "the last row has no failure number. If it is time without a failure, remove"
             self.table.refuse(-1, f"{why} it and give {option('end', 'NUMBER')}.")
-        if (row := first(np.diff(column.values) != 1)) is not None:
+        if (row := first(np.diff(numbers) != 1)) is not None:
             before, after = map(quote, column.cells[row : row + 2])
             offers = [(kind, self.roles[kind].key) for kind in _TIMED if kind in self.roles]
             why = f"failure {after} follows {before}, so a row is missing or out of order."
@@ -152,14 +160,40 @@ class Builder:
     def _failure_rows(self) -> Array:
         """Those that end in a failure that counts."""
         roles, failed = self.roles, self.keep.copy()
+        is_censored = any(roles[role].values[-1] < 0 for role in _TIMED if role in roles)
+        has_end_row = "indicator" not in roles and not is_censored and self._has_end_row()
         if "number" in roles:
-            self._check_numbers(roles["number"])
-        if any(roles[role].values[-1] < 0 for role in _TIMED if role in roles):
+            self._check_numbers(roles["number"], has_end_row)
+        if is_censored:
             self.facts.append(facts.CensoredLastValue())
-            failed[-1] = False
         if "indicator" in roles:
             failed &= self._flagged()
+        if is_censored or has_end_row:
+            failed[-1] = False
         return np.flatnonzero(failed)
+
+    def _has_end_row(self) -> bool:
+        """Whether a word in the last row says that it is the end of the test. Another is doubted."""
+        last = len(self.keep) - 1
+        if self.options.hidden == "keep-all" or not last:
+            return False
+        if endings.marks_the_end(self.table, last, self.table.columns, are_reports=False):
+            return True
+        if self.keep[last] and (doubt := endings.odd_mark(last, self._spare, self.last_place)):
+            self.facts.append(doubt)
+        return False
+
+    @property
+    def _spare(self) -> list[Column]:
+        return [column for column in self.table.columns if column not in self.roles.values()]
+
+    def _doubt_late_rows(self, times: Array, rows: Array, holiday: float | None = None) -> None:
+        """Each of the `times`, on the data's clock, is that of one of the `rows`."""
+        late = endings.first_late(np.append(0.0, times), holiday)
+        if late is not None:
+            self.before_break, line = float(times[late - 2]), self.table.lines[rows[late - 1]]
+            count, length = len(times) - late + 1, float(times[late - 1]) - self.before_break
+            self.facts.append(doubts.LateRow(count, length, self.unit, self.table.word, int(line)))
 
     def times(self) -> FailureTimes:
         roles, start = self.roles, _number("start", self.options.start) or 0.0
@@ -178,11 +212,15 @@ class Builder:
         self._steps("times", times)
         data = FailureTimes(times[rows] - start, end - start, unit=self.unit)
         data.starts_at_failure = bool(self.opens and self.keep[self.opens])
+        is_stated = self.options.end is not None or "end" in roles
+        if not is_stated and data.ends_at_failure and rows[-1] == len(times) - 1:
+            own = np.arange(self.opens, len(times))
+            self._doubt_late_rows(times[own] - start, own)
         return data
 
     def _is_split(self, intervals: Array) -> bool:
         """Whether a column such as a severity tells the rows of each interval apart."""
-        spare = [c for c in self.table.columns if c not in self.roles.values()]
+        spare = self._spare
         few = [c.codes for c in spare if 2 * c.codes.max() + 2 <= len(c.codes)]
         few += [c.codes for c in spare if c.hint and not c.name]  # as the file's format says
         return any(len(set(zip(intervals, c, strict=True))) == len(c) for c in few)
@@ -225,6 +263,12 @@ class Builder:
             self._agree("counts", "cumulative", 0.0)
         return np.where(self.keep, np.diff(totals, prepend=0.0), 0.0)
 
+    def in_each_row(self) -> Array:
+        """The failures that each row counts, whether or not it was chosen."""
+        if "counts" in self.roles:
+            return np.nan_to_num(self.roles["counts"].values)
+        return np.diff(self._values("cumulative"), prepend=0.0)
+
     def _merged(self, times: Array, role: str) -> tuple[Array, Array]:
         """Rows with no time between them are one interval. The first row of each, and its count."""
         parts, steps = self._counts(), self._steps(role, times)
@@ -237,6 +281,8 @@ class Builder:
             else:
                 repeat = not np.diff(parts)[ties[1:]].any()
                 self.facts.append(doubts.AddedRows(count, repeat_the_count=repeat))
+                if self.options.of(doubts.AddedRows):
+                    parts = np.where(np.append(ties[1:], False), 0.0, parts)
         rows = np.flatnonzero(steps)
         return rows, np.add.reduceat(parts, rows)
 
@@ -287,6 +333,9 @@ class Builder:
             ends, counts = _extended(ends, counts, (end - origin) / length)
         data = FailureCounts(ends, counts, unit=self.unit)
         data.calendar = anchor(origin, length) if is_dated else None
+        self.firsts = rows
+        if end is None:
+            self._doubt_late_rows(ends, rows, endings.HOLIDAY / length if is_dated else None)
         if self.options.effort:
             data.effort = self._effort(rows, len(ends), skip)
         return data

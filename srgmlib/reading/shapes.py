@@ -1,7 +1,7 @@
 """Bringing a table into the usual shape, with a row for each failure or interval.
 
 A table may run across, be printed in blocks side by side, end in sums or blanks, or have CASRE's
-unnamed columns. The thresholds by which those are recognised were set by judgement.
+unnamed columns or Unix times. The thresholds by which those are recognised were set by judgement.
 """
 
 import re
@@ -10,8 +10,8 @@ from itertools import pairwise, starmap, takewhile, zip_longest
 
 import numpy as np
 
-from srgmlib.reading import doubts, facts, headers
-from srgmlib.reading.cells import BLANKS, JOINT, evenly_spaced, to_numbers
+from srgmlib.reading import dates, doubts, facts, headers
+from srgmlib.reading.cells import BLANKS, JOINT, evenly_spaced, is_number, to_numbers
 from srgmlib.reading.options import KEEP_ALL, Options
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sources.separators import is_value
@@ -24,6 +24,7 @@ _VALUE_SHARE = 0.7  # more than this share of a series' cells must be values
 _WIDEST_BLOCK = 8  # columns in each of the blocks that are printed side by side
 _FEWEST_FOR_SUMS = 4  # in fewer rows, the last may equal the sum of the others by chance
 _FEWEST_FOR_A_LONE_SUM = 9  # the same, where only one column shows it and the row has a label
+_ELAPSED = re.compile(r"cpu|exec|run|elapsed|cum|total")  # in the name of a time that is no date
 
 
 def _is_series(row: Row) -> bool:
@@ -172,6 +173,34 @@ def with_casre_roles(table: Table, options: Options) -> Table:
             table.facts.append(doubts.CountedInIntervals(lengths.ref, length, unit))
             table = replace(table, title="")  # so that the intervals do not take its unit
     return replace(table, columns=[replace(c, hint=h) for c, h in zip(columns, hints, strict=True)])
+
+
+def _says_numbers(options: Options) -> bool:
+    """Whether the user has said that the times are numbers."""
+    limits = [str(limit) for limit in (options.start, options.end) if limit is not None]
+    has_number = any(is_number(limit) and not dates.is_date(limit) for limit in limits)
+    return has_number or bool({options.kind, *options.columns} & {"times", "gaps"})
+
+
+def with_unix_times(table: Table, options: Options) -> Table:
+    """Take numbers for dates, if they are recent Unix times and their name allows it."""
+    if _says_numbers(options) or "dates" in options.columns:
+        return table
+    told = {str(name).casefold() for name in (*options.columns.values(), *options.effort)}
+    has_dates = any(column.is_dated and column.role != "late" for column in table.columns)
+
+    def converted(column: Column) -> Column:
+        name = headers.words(column.name)
+        is_time = column.hint in ("clock", "times") and not _ELAPSED.search(name)
+        is_unknown = column.hint is None and not has_dates and not name.endswith("id")
+        is_told = told & {column.name.casefold(), str(column.position)}
+        if is_told or not (is_time or is_unknown) or not column.is_numeric:
+            return column
+        if not dates.is_unix_time(to_numbers(column.top, column.mark)):
+            return column
+        return replace(column, hint="day" if is_time else None, is_unix=True)
+
+    return replace(table, columns=list(map(converted, table.columns)))
 
 
 def without_sums(table: Table) -> Table:

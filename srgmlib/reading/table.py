@@ -15,46 +15,19 @@ import pandas as pd
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
-from srgmlib.reading import cells, dates, headers
+from srgmlib.reading import cells, dates, headers, labels
 from srgmlib.reading.cells import BLANKS, JOINT, NO_VALUE, evenly_spaced, is_number, to_numbers
 from srgmlib.reading.facts import ColumnName, listed
 from srgmlib.reading.options import Condition, Offers, Question, quote
 from srgmlib.record import Fact
 
 TOP = 300  # cells that show what a column holds. Looking no further keeps a long file quick.
-#: A label such as 2024-W05 is given the place 1000 * 2024 + 5.
-PLACES_IN_A_YEAR = 1000
 _UNREADABLE_SHARE = 0.1  # a way of reading dates must fail in less than this share of cells
-_LABEL_SHARE = 0.6  # more than this share of labels must have one form, such as "Week 0"
 _NUMBERING_SHARE = 0.75  # of the rows must follow a numbering
 _TOTAL_SHARE = 0.8  # more than this share of a running total's steps must match its parts
 _TOTAL_SLACK = 0.02  # of the mean part, for numbers that were rounded
 _UNSOLVED = "holds a formula with no stored value. Save it again from a spreadsheet program"
-_BESIDE_A_DAY = re.compile(r"(?i)^week \D\w+ | (?:[–-]|to) .*|^\d\d?-\d\d?$")  # in a period's name
 _CAUSES = {"": "is empty: a value is missing", NO_VALUE: _UNSOLVED}
-
-
-def _first_days(labels: list[str]) -> Array | None:
-    """The first day of each period, if they have names such as "Mar", "Mar 2024" or "4-10 Mar"."""
-    # Each form supplies what a label may lack. 1904 is a leap year, and its days are negative.
-    for form in ("{}", "{} 1904", "1 {}", "1 {} 1904"):
-        firsts = [form.format(_BESIDE_A_DAY.sub("", label)) for label in labels]
-        if ways := [days for _, days in dates.readings(firsts) if np.isnan(days).mean() < 0.5]:
-            for days in ways:  # a period with no year follows on from the one before
-                days[days < 0] = np.unwrap(days[days < 0], period=366)
-            # The way that reads the most labels, and of those the one with the evenest steps.
-            return min(ways, key=lambda d: (np.isnan(d).sum(), np.nansum(np.diff(d, 2) ** 2)))
-    return None
-
-
-def _label_places(labels: list[str]) -> Array | None:
-    """The number in each label, if most have one form. Of two numbers, the larger is a year."""
-    forms = pd.Series(labels).str.replace(r"\d+", "0", regex=True)
-    usual = forms.mode()[0]
-    if "0" not in usual or (forms == usual).mean() <= _LABEL_SHARE:
-        return None
-    parts = (sorted(map(float, re.findall(r"\d{1,9}", label)[:2])) or [0] for label in labels)
-    return np.where(forms == usual, [p[0] + PLACES_IN_A_YEAR * sum(p[1:]) for p in parts], np.nan)
 
 
 @dataclass(eq=False)
@@ -67,10 +40,17 @@ class Column:
     hint: str | None = None  # the role that the header or the file's format gives it
     marks: str = ".,"  # the decimal marks allowed, the preferred one first
     twin_name: bool = False  # whether another column has the same name
+    is_unix: bool = False  # whether it holds Unix time, although its name does not say so
 
     @property
     def cells(self) -> list[str]:
         return self.text.split(JOINT)
+
+    def cell(self, row: int) -> str:
+        """One cell. It is quick for the first or the last, however long the column."""
+        if row == self.text.count(JOINT):
+            return self.text[self.text.rfind(JOINT) + 1 :]
+        return self.text.split(JOINT, row + 1)[row]
 
     @cached_property
     def top(self) -> list[str]:
@@ -101,6 +81,8 @@ class Column:
         if self.is_dated:
             hint = "day" if self.hint in ("clock", "tally") else self.hint
             return hint if hint in ("dates", "day", "ends", "starts", "late") else None
+        if self.is_numeric and headers.counts_open(self.name) and (self.values > 1).any():
+            return "open"  # how many reports are open, and not a flag that says whether one is
         instead = {"dates": "mention", "day": "clock", "late": "code"}
         return instead.get(self.hint or "", self.hint) if self.is_numeric else "code"
 
@@ -111,6 +93,8 @@ class Column:
     @cached_property
     def is_serial(self) -> bool:
         """Whether it holds a spreadsheet's day numbers, or Unix time, under the name of a date."""
+        if self.is_unix:
+            return True
         period = re.search(r"\b(?:date|day|week|month|period)\b", headers.words(self.name))
         hints = ("dates", "day", "late", *(("ends", "starts", "clock") if period else ()))
         if self.hint not in hints or not self._mostly(is_number):
@@ -173,9 +157,16 @@ class Column:
             return self.values
         if self.is_dated or self.hint == "code":
             return None
-        if self.hint == "clock" and (days := _first_days(self.cells)) is not None:
-            return days
-        return _label_places(self.cells)
+        return labels.numbered_places(self.cells) if self.first_days is None else self.first_days
+
+    @cached_property
+    def first_days(self) -> Array | None:
+        """The day on which each row's period begins, if its label names a month or a day."""
+        if self.is_numeric or self.is_dated or self.hint == "code":
+            return None
+        if self.hint == "clock" or labels.look_like_months(self.top):
+            return labels.first_days(self.cells)
+        return None
 
     @property
     def rises(self) -> bool:

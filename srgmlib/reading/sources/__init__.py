@@ -21,6 +21,8 @@ from srgmlib.reading.sources.separators import split_rows
 from srgmlib.reading.sources.text import Text
 from srgmlib.reading.sources.workbook import from_workbook
 
+_WRAPPED_JSON = re.compile(r'\s*(?:(?:```|~~~|//|/\*|#)[^\n]*\n\s*)+(?:\[\s*)?\{\s*"')
+
 
 def _from_text(raw: bytes, name: str, options: Options) -> Grid:
     if options.sheet is not None:
@@ -28,6 +30,10 @@ def _from_text(raw: bytes, name: str, options: Options) -> Grid:
     text = Text.of(raw, options)
     if re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[\]{"]|-?\d[\d.eE+-]*\s*,))', text.top):
         return from_json(text.open().read(), name)
+    if _WRAPPED_JSON.match(text.top[:5000]):
+        raise DataError(
+            "This is JSON inside a Markdown fence, or after a comment. Remove the lines around it."
+        )
     if re.match(r"(?i)\s*(?:<[?!]|<[\w:-]+(?:\s[^<>]*)?>\s*<|<html|<table|%pdf)", text.top):
         raise DataError("This is XML, a web page or a PDF. Export the table as CSV or JSON.")
     check_size(max(map(raw.count, b"\n\r")), MOST_LINES, "lines")

@@ -11,7 +11,15 @@ from contextlib import suppress
 import numpy as np
 
 from srgmlib.failures import DataError
-from srgmlib.reading.cells import DURATION, JOINT, NO_VALUE, evenly_spaced, is_number, signed, tidy
+from srgmlib.reading.cells import (
+    DURATION,
+    JOINT,
+    NO_VALUE,
+    evenly_spaced,
+    is_number,
+    signed,
+    unwrapped,
+)
 from srgmlib.reading.dates import is_date
 from srgmlib.reading.headers import is_known
 from srgmlib.reading.options import Options, Question
@@ -93,7 +101,7 @@ def _sample(text: Text, separator: str) -> list[list[str]]:
     rows, numbered = [], _rows(text, io.StringIO(text.top, newline=""), separator)
     with suppress(DataError):  # the separator may be wrong, or the sample may end inside a cell
         for _, row in itertools.islice(numbered, _SAMPLE):
-            rows.append([tidy(cell) for cell in row])
+            rows.append([unwrapped(cell) for cell in row])
     return [row for row in rows if any(row)]
 
 

@@ -1,0 +1,83 @@
+"""How a log ends: in a row that marks the end of the test, or in rows that come suspiciously late.
+
+Quiet time is the best evidence of growth, and one mistyped year can supply a year of it. The
+thresholds here were set by judgement, and are those by which `decisions.silence` trusts a silence.
+"""
+
+import re
+
+import numpy as np
+
+from srgmlib._types import Array
+from srgmlib.reading import doubts, facts
+from srgmlib.reading.cells import JOINT, MISSING
+from srgmlib.reading.headers import FAILURE, words
+from srgmlib.reading.table import Column, Table
+
+_TEST = "(?:the )?(?:tests?|testing|observation|run)"
+_END = re.compile(
+    rf"end(?: of {_TEST})?|{_TEST} (?:end|ends|ended|stopped)|(?:right )?censored|no failure"
+)
+_FEWEST_FOR_A_MARK = 5  # in fewer rows, a last cell that differs from the rest may be chance
+_MOST_LATE_ROWS = 3
+_BREAK_FACTOR = 2  # a break is longer than this many times every earlier gap
+_BREAK_SHARE = 0.5  # with no calendar, it is also longer than this share of the time before it
+HOLIDAY = 28  # with a calendar, it is longer than this many days
+
+
+def _others(column: Column, row: int) -> set[str]:
+    """The values in all the other rows."""
+    cells = column.text.casefold().split(JOINT)
+    return {*cells[:row], *cells[row + 1 :]}
+
+
+def _is_bare(row: int, columns: list[Column]) -> bool:
+    """Whether the row has no text in these columns, where a report would have its status."""
+    texts = (c.cell(row) for c in columns if not c.is_numeric)
+    return all(text.casefold() in MISSING or _END.fullmatch(words(text)) for text in texts)
+
+
+def marks_the_end(table: Table, row: int, spare: list[Column], are_reports: bool) -> Column | None:
+    """The column, among the `spare` ones, in which this row alone says that the test ended.
+
+    If the rows `are_reports`, those words could be the title of one, which must not be lost.
+    """
+    for column in spare:
+        cell = column.cell(row)
+        if not _END.fullmatch(words(cell)) or cell.casefold() in (others := _others(column, row)):
+            continue
+        if not are_reports or len(others) == 1 or _is_bare(row, spare):
+            table.facts.append(facts.EndRow(column.ref, cell))
+            return column
+    return None
+
+
+def odd_mark(row: int, spare: list[Column], place: int) -> doubts.MarkedLastRow | None:
+    """A doubt, if this last row alone has some other mark. `place` is its own in the whole table."""
+    for column in spare:
+        if column.is_numeric or column.is_dated:
+            continue
+        cell, others = column.cell(row), _others(column, row)
+        if not others or cell.casefold() in others:
+            continue
+        # A last severity or status may well differ, unless the others say "failure".
+        could_mark = column.hint != "code" or all(map(FAILURE.search, others))
+        stands_out = len(others) == 1 and len(column.cells) >= _FEWEST_FOR_A_MARK
+        if (could_mark and stands_out) or _END.fullmatch(words(cell)):
+            return doubts.MarkedLastRow(column.ref, cell, rows=np.array([place]))
+    return None
+
+
+def first_late(times: Array, holiday: float | None) -> int | None:
+    """The place of the first of the last few `times`, if they follow a break.
+
+    The times are in order, and the first is the start. `holiday` is on the same clock, or None if
+    that has no calendar.
+    """
+    gaps = np.diff(times)
+    for place in range(max(len(times) - _MOST_LATE_ROWS, 2), len(times)):
+        before = times[place - 1] - times[0]
+        least = _BREAK_SHARE * before if holiday is None else holiday
+        if before and gaps[place - 1] > max(least, _BREAK_FACTOR * gaps[: place - 1].max()):
+            return place
+    return None

@@ -1,0 +1,84 @@
+"""Failures that are counted in several columns, such as one for each severity, added up."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from srgmlib.failures import DataError
+from srgmlib.reading.cells import JOINT, NOTHING
+from srgmlib.reading.effort import EFFORT
+from srgmlib.reading.headers import words
+from srgmlib.reading.options import Options
+from srgmlib.reading.table import Column, Table
+from srgmlib.record import Offer
+
+_MOST_PARTS = 20  # by judgement, more columns are not the kinds of one series
+
+
+def _parts(table: Table, name: str | int) -> list[Column]:
+    """The columns that a name such as "Major+Minor" adds up. It is empty for a column's own."""
+    if "+" not in str(name):
+        return []
+    with suppress(DataError):
+        if any(column.name.casefold() == str(name).casefold() for column in table.find(name)):
+            return []
+    parts = [column for part in str(name).split("+") for column in table.find(part.strip())]
+    if len(set(parts)) < len(parts):
+        raise DataError(f"The sum {name!r} has a column in it twice.")
+    return parts
+
+
+def _added(parts: list[Column], is_running: bool) -> str:
+    """The cells of the sum. One that is no count is passed on, for a message to quote."""
+    total, cells = 0.0, {}
+    is_blank = np.ones(len(parts[0].values), bool)
+    for part in parts:
+        own, values = part.cells, part.values
+        blank = np.array([cell.casefold() in NOTHING for cell in own])
+        cells |= {row: own[row] for row in np.flatnonzero(~blank & ~(values >= 0)).tolist()}
+        values = np.nan_to_num(values)
+        if is_running:  # where a total is blank, it stands as it was
+            values = np.where(blank, np.maximum.accumulate(values), values)
+        total, is_blank = total + values, is_blank & blank
+    sums = (
+        "" if blank else f"{x:.15g}" for x, blank in zip(np.array(total), is_blank, strict=True)
+    )
+    return JOINT.join(cells.get(row, text) for row, text in enumerate(sums))
+
+
+def with_sums(table: Table, options: Options) -> Table:
+    """The table with each sum that the user names as a column of that name, in place of its parts."""
+    for role in ("counts", "cumulative"):
+        name = options.columns.get(role, "")
+        if parts := _parts(table, name):
+            needed = table.named_by(options.conditions)
+            rest = [c for c in table.columns if c not in parts or c in needed]
+            position = max(column.position for column in table.columns) + 1
+            whole = Column(str(name), position, _added(parts, role == "cumulative"), role)
+            table = replace(table, columns=[*rest, whole])
+    return table
+
+
+def _could_be_part(column: Column, kind: str) -> bool:
+    if not column.is_numeric or column.is_duration or EFFORT.search(column.name):
+        return False
+    is_grade = bool(re.search(r". (?:severity|priority)$", words(column.name)))
+    if not (is_grade or column.role in (None, "mention", "tally", kind)) or column.is_even:
+        return False
+    are_counts = not (column.values < 0).any() and not (column.values % 1 > 0).any()
+    return bool(column.name) and are_counts and (kind == "counts" or column.rises)
+
+
+def sum_offers(kind: str, free: list[Column]) -> list[Offer]:
+    """The offer to add up all the columns that could hold a part of the failures, if several do."""
+    parts = [column for column in free if _could_be_part(column, kind)]
+    if kind not in ("counts", "cumulative") or not 1 < len(parts) <= _MOST_PARTS:
+        return []
+    values = np.nan_to_num([column.values for column in parts])
+    has_total = any(np.array_equal(2 * one, values.sum(axis=0)) for one in values)
+    if has_total or any(one.is_total_of(other) for one in parts for other in parts):
+        return []
+    keys = (column.position if "+" in column.name else column.key for column in parts)
+    return [(kind, "+".join(map(str, keys)))]
