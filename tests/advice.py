@@ -4,6 +4,7 @@ import re
 import shlex
 
 import srgmlib as srgm
+from srgmlib.failures import record_of
 
 OFFER = re.compile(r"""\((--[a-z-]+ (?:"(?:\\.|[^"])*"|'\S.*?'(?=\))|[^\s"')]+))\)""")
 PROMISE = re.compile(
@@ -30,6 +31,16 @@ def offers(message):
 
 def checks(data):
     return " ".join(note for note in data.notes if note.startswith("Check"))
+
+
+def kinds(data):
+    return {doubt.kind for doubt in record_of(data).doubts}
+
+
+def doubt_of(data, kind):
+    """The one doubt of this kind."""
+    (doubt,) = (doubt for doubt in record_of(data).doubts if doubt.kind == kind)
+    return doubt
 
 
 def attempt(path, options):

@@ -5,8 +5,8 @@ A file goes through these steps, which `pipeline` runs in order:
 1. `sources` turns text, JSON, a workbook or a DataFrame into a grid of text cells.
 2. `layout` finds the table in the grid, with `headings` for its header and `shapes` for a table
    that runs across or in blocks. The result is a `table.Table`.
-3. `selection` chooses the rows, without `pull_requests`. `sorting` puts counts in the order of their
-   `labels`, and `ordering` sees that the rows are one series, oldest first.
+3. `selection` chooses the rows, without `pull_requests`. `sorting` puts counts in the order of
+   their `labels`, and `ordering` sees that the rows are one series, oldest first.
 4. `roles` says which column holds the failures, or `sums` adds up several. `clocks` says which one
    holds their time.
 5. `series` builds the data from numbers, or `calendar` from dates. `endings` looks at its last

@@ -83,7 +83,7 @@ def _repeated_keys(table: Table, keep: Array) -> Iterator[Doubt]:
 
 
 def _newest(columns: list[Column], reports: Reports) -> str | None:
-    """The release that began last, of those that have enough rows to tell."""
+    """The release that began last, of those that have enough rows to tell, or else the largest."""
     sizes, starts = Counter[str](), defaultdict[str, float](lambda: np.inf)
     for column in columns:
         cells = np.array(column.cells, object)[reports.keep]
@@ -93,10 +93,11 @@ def _newest(columns: list[Column], reports: Reports) -> str | None:
                 sizes[name] += size
                 starts[name] = min(starts[name], start)
     names = [name for name in sizes if name.casefold() not in BLANKS]
-    names = [name for name in names if sizes[name] >= _ROWS_IN_A_RELEASE] or names
     if RELEASES.fullmatch(words(columns[0].name)):  # "unspecified" is no release beside "3.1"
         names = [name for name in names if re.search(r"\d", name)] or names
-    return max(names, key=starts.__getitem__, default=None)
+    if large := [name for name in names if sizes[name] >= _ROWS_IN_A_RELEASE]:
+        return max(large, key=starts.__getitem__)
+    return max(names, key=sizes.__getitem__, default=None)
 
 
 def _several_releases(columns: list[Column], reports: Reports) -> Iterator[Doubt]:

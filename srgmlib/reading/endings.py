@@ -53,7 +53,7 @@ def marks_the_end(table: Table, row: int, spare: list[Column], are_reports: bool
 
 
 def odd_mark(row: int, spare: list[Column], place: int) -> doubts.MarkedLastRow | None:
-    """A doubt, if this last row alone has some other mark. `place` is its own in the whole table."""
+    """A doubt, if this last row alone has some other mark. `place` is its place in the file."""
     for column in spare:
         if column.is_numeric or column.is_dated:
             continue

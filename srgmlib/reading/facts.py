@@ -404,9 +404,11 @@ class Window(Used):
         since, until = dates.show(self.origin), dates.show(self.stop)
         if not self.start_given:
             whose = "the release's" if self.of_one_release else "the"
-            since += f" (the midnight before {whose} first report; {option('start')} changes it)"
+            since += (
+                f" (the midnight before {whose} first report; set {option('start')} to change it)"
+            )
         if not self.end_given:
-            until += f" (the last report; {option('end')} changes it)"
+            until += f" (the last report; set {option('end')} to change it)"
         span = f"in {self.unit} from the origin {since} to {until}"
         return f"Each row is one failure. Time is {span}."
 

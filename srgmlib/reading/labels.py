@@ -32,6 +32,12 @@ def _with_whole_years(labels: list[str]) -> list[str]:
     return [f"{one[1]}20{one[2]}" if one else label for one, label in pairs]
 
 
+def _misfit(days: Array) -> tuple[int, float]:
+    """The best way to read the labels reads the most, and then has the evenest steps."""
+    in_order = days if np.nanmin(days) < 0 else np.sort(days)
+    return int(np.isnan(days).sum()), float(np.nansum(np.diff(in_order, 2) ** 2))
+
+
 def first_days(labels: list[str]) -> Array | None:
     """The first day of each period, if they have names such as "Mar", "Mar 2024" or "4-10 Mar".
 
@@ -44,8 +50,7 @@ def first_days(labels: list[str]) -> Array | None:
         if ways := [days for _, days in dates.readings(firsts) if np.isnan(days).mean() < 0.5]:
             for days in ways:  # a period with no year follows on from the one before
                 days[days < 0] = np.unwrap(days[days < 0], period=366)
-            # The way that reads the most labels, and of those the one with the evenest steps.
-            return min(ways, key=lambda d: (np.isnan(d).sum(), np.nansum(np.diff(d, 2) ** 2)))
+            return min(ways, key=_misfit)
     return None
 
 

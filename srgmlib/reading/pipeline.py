@@ -26,7 +26,7 @@ from srgmlib.reading.series import Builder
 from srgmlib.reading.sources import opened
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sums import with_sums
-from srgmlib.reading.table import Table, refs
+from srgmlib.reading.table import Table, refs, with_role
 from srgmlib.reading.variants import as_supposed
 from srgmlib.record import Record
 
@@ -64,12 +64,19 @@ def _as_it_runs(table: Table, places: Array, options: Options) -> _Part:
     return _Part(part, places, _roles(part, options))
 
 
-def _by_its_labels(table: Table, places: Array, options: Options) -> _Part | None:
-    """These rows in the order of their labels. None unless they have such, and hold counts."""
+def _may_hold_counts(table: Table, options: Options) -> bool:
+    told = {options.kind, *options.columns}
+    if len(table.columns) < 2 or told & _TIMED or options.kind == "dates":
+        return False
+    amounts = with_role(table.columns, None, "mention", "tally", *_COUNTED)
+    return bool(told & _COUNTED) or any(column.is_numeric for column in amounts)
+
+
+def _in_order(table: Table, places: Array, options: Options) -> _Part:
+    """These rows, oldest first. Only counts are sorted, and they follow their labels."""
     part = table.fork().take(places)
-    is_other_kind = {options.kind, *options.columns} & {"gaps", "times"} or options.kind == "dates"
-    if is_other_kind or len(part.columns) < 2 or not (line := sorting.timeline(part, options)):
-        return None
+    if not _may_hold_counts(part, options) or not (line := sorting.timeline(part, options)):
+        return _as_it_runs(table, places, options)
     order, change = sorting.order_of(line)
     if change:
         part = sorting.reordered(part, order)
@@ -78,19 +85,19 @@ def _by_its_labels(table: Table, places: Array, options: Options) -> _Part | Non
         roles = _roles(part, options)
     except DataError:
         # The question stands for counts, even if their wrong order would have hidden it.
-        if _as_it_runs(table, places, options).roles.keys() & _COUNTED and line.is_labelled:
-            raise
-        return None
+        with suppress(DataError):
+            if not (unsorted := _as_it_runs(table, places, options)).roles.keys() & _COUNTED:
+                return unsorted
+        raise
     amounts = [column.position for role, column in roles.items() if role in {*_COUNTED, "lengths"}]
     if not roles.keys() & _COUNTED or "gaps" in roles or line.column.position in amounts:
-        return None
+        return _as_it_runs(table, places, options)
     return _Part(part, places[order], roles)
 
 
 def _part(table: Table, rows: Array, options: Options) -> _Part:
     """Put these rows in order, and find what their columns hold."""
-    given = table, np.flatnonzero(rows), options
-    part, places, roles = _by_its_labels(*given) or _as_it_runs(*given)
+    part, places, roles = _in_order(table, np.flatnonzero(rows), options)
     if "dates" in roles:  # each row has a time of its own, so the whole table is at hand
         part = replace(table, facts=part.facts)
     else:

@@ -174,7 +174,7 @@ def _lacks_dates(table: Table) -> bool:
     """Whether it looks like a tracker's export, with several columns of text, and has no dates."""
     texts = [c for c in table.columns if c.top and not c.is_numeric]
     has_key = any(KEY.fullmatch(words(column.name)) for column in table.columns)
-    has_time = any(column.is_dated or column.hint == "clock" for column in table.columns)
+    has_time = any(c.is_dated or c.hint in ("clock", "dates", "day") for c in table.columns)
     return not has_time and len(texts) >= (1 if has_key else 2)
 
 

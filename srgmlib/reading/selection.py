@@ -127,7 +127,7 @@ def commonest(columns: list[Column], most: int = 8, rows: Array | None = None) -
 
 
 def _lookalike(value: str, columns: list[Column], left_out: Array) -> str | None:
-    """A value in the rows left out that this one may be a slip for. Versions are alike by design."""
+    """A value in the rows left out that may have been meant. Versions are alike by design."""
     seen = {item for cell in commonest(columns, 1000, left_out) for item in listed_in(cell)}
     names = {name.casefold(): name for name in sorted(seen) if not re.search(r"\d", name)}
     close = difflib.get_close_matches(value, names, 1, _LIKENESS)

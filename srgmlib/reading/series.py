@@ -173,7 +173,7 @@ class Builder:
         return np.flatnonzero(failed)
 
     def _has_end_row(self) -> bool:
-        """Whether a word in the last row says that it is the end of the test. Another is doubted."""
+        """Whether a word in the last row marks the end of the test. An unknown one is doubted."""
         last = len(self.keep) - 1
         if self.options.hidden == "keep-all" or not last:
             return False

@@ -20,7 +20,7 @@ from srgmlib.reading.labels import PLACES_IN_A_YEAR, is_monotone
 from srgmlib.reading.options import CLOCKS, Options, quote
 from srgmlib.reading.ordering import is_tracker, restarts
 from srgmlib.reading.roles import Roles
-from srgmlib.reading.table import Column, Table, first
+from srgmlib.reading.table import Column, Table, first, with_role
 
 _MOST_COLUMNS = 20  # that are searched, which bounds the time for a wide table
 _FEWEST_NUMBERS = 5  # fewer amounts may be evenly spaced by chance, unless they are named periods
@@ -41,11 +41,6 @@ class Timeline(NamedTuple):
     @property
     def known(self) -> Array:
         return self.places[~np.isnan(self.places)]
-
-    @property
-    def is_labelled(self) -> bool:
-        """Whether it is surely no column of amounts."""
-        return not self.column.is_numeric or self.column.hint is not None or self.is_sortable
 
     @property
     def lacks_years(self) -> bool:
@@ -116,7 +111,8 @@ def _by_numbers(column: Column, is_named: bool) -> Timeline | None:
     ordered = np.sort(values)
     if evenly_spaced(ordered) and (is_named or ordered[1] - ordered[0] == 1):
         return Timeline(column, values, is_sortable=True)
-    return Timeline(column, values, is_sortable=False) if names_a_period(column.name) else None
+    is_clock = names_a_period(column.name) or (is_named and column.always_rises)
+    return Timeline(column, values, is_sortable=False) if is_clock else None
 
 
 def _line(column: Column, is_named: bool) -> Timeline | None:
@@ -125,18 +121,29 @@ def _line(column: Column, is_named: bool) -> Timeline | None:
     return _by_numbers(column, is_named) if column.is_numeric else _by_labels(column)
 
 
-def _rank(line: Timeline, has_sorted_amounts: bool) -> tuple[int, bool]:
-    """The lowest is the most believable."""
+def _is_sequence(line: Timeline) -> bool:
+    """Whether labels under an unknown name are those of periods, as "Team 2" or a key is not."""
+    places = np.unique(line.known)
+    is_dense = np.median(np.diff(places)) <= 1 and 2 * len(places) > len(line.known)
+    return line.column.first_days is not None or bool(is_dense)
+
+
+def _rank(line: Timeline, has_sorted_amounts: bool) -> tuple[int, bool] | None:
+    """The lowest is the most believable. None if the column does not order the rows at all."""
     column, is_in_order = line.column, is_monotone(line.places)
-    is_named = column.hint is not None
-    if not (line.is_sortable or is_in_order):
-        return (2 if is_named else 5), False
-    if not column.is_numeric:
-        return (0 if is_named else 3 - column.is_dated), not column.is_dated
-    if is_named:
-        return (1 if names_a_period(column.name) else 3), True
-    # Of two unnamed numberings, one is a rank. It is in order only if the table was sorted by it.
-    return 4, is_in_order == has_sorted_amounts
+    is_sound = line.is_sortable or is_in_order
+    if column.hint is not None:
+        if is_sound and not column.is_numeric:
+            return 0, not column.is_dated
+        if not column.is_numeric or names_a_period(column.name) or column.always_rises:
+            return (1 if is_sound else 2), False
+        return 4, False  # such as "Hours", which may fall because the effort did
+    if column.is_numeric:
+        # Of two numberings, one is a rank. It is in order only if the table was sorted by it.
+        return 5, is_in_order == has_sorted_amounts
+    if is_sound or (not column.is_dated and _is_sequence(line)):
+        return 3, not (is_sound and (column.is_dated or column.first_days is not None))
+    return (6, False) if 2 * len(np.unique(line.known)) > len(line.known) else None
 
 
 def timeline(table: Table, options: Options) -> Timeline | None:
@@ -152,8 +159,9 @@ def timeline(table: Table, options: Options) -> Timeline | None:
     hints = (None, "clock", "day", "dates", "ends", "starts")
     found = (_line(c, is_named=c.hint is not None) for c in free if c.hint in hints and c.top)
     lines = [line for line in found if line and np.ptp(line.known) > 0]
-    falling = [c for c in table.columns[:_MOST_COLUMNS] if c.is_numeric and _never_rises(c)]
-    return min(lines, key=lambda line: _rank(line, bool(falling)), default=None)
+    is_sorted = any(c.is_numeric and _never_rises(c) for c in table.columns[:_MOST_COLUMNS])
+    ranked = [(rank, line) for line in lines if (rank := _rank(line, is_sorted))]
+    return min(ranked, key=lambda pair: pair[0])[1] if ranked else None
 
 
 def _never_rises(column: Column) -> bool:
@@ -199,9 +207,20 @@ def _check_sorted_by_counts(table: Table, roles: Roles) -> None:
     counts = roles.get("counts")
     if counts is None or "cumulative" in roles or len(table.lines) < _FEWEST_SORTED:
         return
-    texts = [c for c in table.columns if not c.is_numeric and len(set(c.top)) == len(table.lines)]
-    if texts and _never_rises(counts):
-        table.facts.append(doubts.SortedByCounts(texts[0].ref, counts.ref))
+    labels = [column for column in table.columns if not column.is_numeric]
+    if (leftmost := table.columns[0]).hint is None and not is_monotone(leftmost.values):
+        labels.append(leftmost)  # such as the numbers of weeks, with one missing
+    labels = [column for column in labels if len(set(column.cells)) == len(table.lines)]
+    if labels and _never_rises(counts):
+        table.facts.append(doubts.SortedByCounts(labels[0].ref, counts.ref))
+
+
+def _check_rival_numbering(table: Table, line: Timeline, roles: Roles) -> None:
+    """If two unnamed columns number the rows in opposite ways, either may be the time."""
+    if line.column.is_numeric and line.column.hint is None:
+        for column in with_role(table.columns, None):
+            if column.is_numeric and column not in roles.values() and (column.steps == -1).all():
+                table.facts.append(doubts.OutOfOrder(column.ref, *column.cells[:2]))
 
 
 def check_order(table: Table, roles: Roles, options: Options) -> None:
@@ -213,6 +232,7 @@ def check_order(table: Table, roles: Roles, options: Options) -> None:
             _check_sorted_by_counts(table, roles)
     elif not has_clock or (line.column.hint and not line.column.is_numeric):
         _check_disorder(table, line, options)
+        _check_rival_numbering(table, line, roles)
 
 
 def check_labels(table: Table) -> None:
@@ -227,7 +247,9 @@ def check_labels(table: Table) -> None:
     usual = np.median(np.append(steps, 1)).clip(1)
     new_year = (places[1:] % PLACES_IN_A_YEAR == 1) & (steps < PLACES_IN_A_YEAR)
     if sorted_by:  # a slip in the year must not pass for the turn of one
-        new_year &= np.isin(places[:-1] % PLACES_IN_A_YEAR, _LAST_PERIODS)
+        periods = places[:-1] % PLACES_IN_A_YEAR
+        is_always_last = (periods == periods.max()) & (np.sum(periods == periods.max()) > 1)
+        new_year &= np.isin(periods, _LAST_PERIODS) | is_always_last
     follows = (steps < _LONG_STEP * usual) | new_year
     is_regular = bool(sorted_by) or 2 * follows.sum() > len(steps)
     odd = tuple(dict.fromkeys(compress(cells, np.isnan(places))))

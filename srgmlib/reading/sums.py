@@ -32,24 +32,22 @@ def _parts(table: Table, name: str | int) -> list[Column]:
 
 def _added(parts: list[Column], is_running: bool) -> str:
     """The cells of the sum. One that is no count is passed on, for a message to quote."""
-    total, cells = 0.0, {}
-    is_blank = np.ones(len(parts[0].values), bool)
-    for part in parts:
-        own, values = part.cells, part.values
-        blank = np.array([cell.casefold() in NOTHING for cell in own])
-        cells |= {row: own[row] for row in np.flatnonzero(~blank & ~(values >= 0)).tolist()}
-        values = np.nan_to_num(values)
-        if is_running:  # where a total is blank, it stands as it was
-            values = np.where(blank, np.maximum.accumulate(values), values)
-        total, is_blank = total + values, is_blank & blank
-    sums = (
-        "" if blank else f"{x:.15g}" for x, blank in zip(np.array(total), is_blank, strict=True)
-    )
-    return JOINT.join(cells.get(row, text) for row, text in enumerate(sums))
+    texts = np.array([part.cells for part in parts], object)
+    values = np.array([part.values for part in parts])
+    blank = np.array([[cell.casefold() in NOTHING for cell in cells] for cells in texts])
+    wrong = ~blank & ~(values >= 0)
+    values = np.nan_to_num(values)
+    if is_running:  # where a total is blank, it stands as it was
+        values = np.where(blank, np.maximum.accumulate(values, axis=1), values)
+    sums = np.array([f"{total:.15g}" for total in values.sum(axis=0)], object)
+    sums[blank.all(axis=0)] = ""
+    for part, row in np.argwhere(wrong):
+        sums[row] = texts[part, row]
+    return JOINT.join(sums)
 
 
 def with_sums(table: Table, options: Options) -> Table:
-    """The table with each sum that the user names as a column of that name, in place of its parts."""
+    """The table with a column for each sum that the user names, in place of its parts."""
     for role in ("counts", "cumulative"):
         name = options.columns.get(role, "")
         if parts := _parts(table, name):
@@ -68,7 +66,8 @@ def _could_be_part(column: Column, kind: str) -> bool:
     if not (is_grade or column.role in (None, "mention", "tally", kind)) or column.is_even:
         return False
     are_counts = not (column.values < 0).any() and not (column.values % 1 > 0).any()
-    return bool(column.name) and are_counts and (kind == "counts" or column.rises)
+    has_own_name = bool(column.name) and not column.twin_name
+    return has_own_name and are_counts and (kind == "counts" or column.rises)
 
 
 def sum_offers(kind: str, free: list[Column]) -> list[Offer]:

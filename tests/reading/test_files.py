@@ -2,7 +2,10 @@
 
 import csv
 import datetime
+import json
 import re
+import shlex
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -33,7 +36,11 @@ ASKS = {
     "numbered-faults-one-slip.csv": r"58 failures for 10 rows.*Line 7.*out of order",
     "per-failure-rows-rank.csv": r"--kind gaps",
     "error-cell.ods": r"Row 4.*#DIV/0!",
+    "open-snapshot.csv": r"how many reports are open.*Export the number of new reports",
+    "counts-by-severity.csv": r"counts=Critical\+Major\+Minor",
+    "export-without-dates.csv": r"include the creation date",
 }
+OF_THE_COMMAND = re.compile(r"--(?:no-open-blocker|resolved|severity|blockers|report)\b")
 GAPS = [5.5, 1200.25, 3.0, 40.75, 0.5, 17.0]
 COUNTS = [7, 9, 4, 0, 2, 1]
 DAYS = [datetime.datetime(2024, 1, 3, 15, 30) + datetime.timedelta(d) for d in (0, 4, 17, 60)]
@@ -54,8 +61,29 @@ def lines(header, template, *columns):
     return header + "\n" * bool(header) + "".join(template.format(*row) + "\n" for row in rows)
 
 
+def check_command(case, run):
+    """A case whose options are not all the reader's. It may be refused only with advice."""
+    arguments = ["fit", INPUTS / case["file"], *shlex.split(case["options"])]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        status, text, error = run(*arguments)
+    said = " ".join([text, error, *(str(warning.message) for warning in caught)])
+    assert not case["never_says"] or case["never_says"] not in " ".join(said.split())
+    if status == 2:
+        assert case["may_ask"] and "--" in error, error
+        return
+    answer = json.loads(run(*arguments, "--json")[1])
+    assert answer["failures"] == int(case["failures"])
+    assert answer["end"] == pytest.approx(float(case["end"]))
+    assert not case["warns"] or any(note.startswith("Check") for note in answer["notes"])
+
+
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"] + case["options"])
-def test_examples(case):
+def test_examples(case, run, tmp_path, monkeypatch):
+    if OF_THE_COMMAND.search(case["options"]):
+        monkeypatch.chdir(tmp_path)  # where a report is written
+        check_command(case, run)
+        return
     path, options = INPUTS / case["file"], keywords(case["options"])
     data, said = attempt(path, options)
     assert not case["never_says"] or case["never_says"] not in said

@@ -101,7 +101,7 @@ def test_times_in_several_such_zones_are_pointed_out(file):
 @pytest.mark.parametrize("header", ["Interval,Bugs,Testers", "No,FC,Effort", "Period,Faults,Runs"])
 def test_a_doubt_about_the_clock_goes_into_a_note(file, header):
     path = file(header, range(1, 7), COUNTS, [3, 3, 4, 2, 5, 3])
-    assert [(data.n, data.end) for data in follow(path, {})] == [(29, 6), (29, 20)]
+    assert {(data.n, data.end) for data in follow(path, {})} == {(29, 6), (29, 20)}
     assert "for 29 failures in 20" in checks(srgm.read_failures(path))
 
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import srgmlib as srgm
-from tests.advice import checks, follow
+from srgmlib.failures import record_of
+from tests.advice import follow
 
 UNKNOWN = ["Wert", "Anzahl", "x", "Liczba", "valeur", "A1", "qty", "Stand", "Zeit", "件数", "Obs"]
 KNOWN = {
@@ -104,5 +105,6 @@ def test_the_right_series_or_a_question(tmp_path, seed):
             else:
                 right = any(is_right(one, truth) for one in follow(path, options))
                 assert right, (text, options, data)
-                read += not checks(data)
+                # A spare column of numbers may always be the effort, whatever the layout.
+                read += all(doubt.kind == "possible-effort" for doubt in record_of(data).doubts)
     assert read > 100  # a reader that always asks would pass the rest

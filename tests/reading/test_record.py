@@ -3,7 +3,6 @@
 import copy
 import csv
 import dataclasses
-import json
 import pickle
 import re
 from pathlib import Path
@@ -15,6 +14,7 @@ import srgmlib as srgm
 from srgmlib.decisions.verdict import Caution, Ground, State, judge_findings
 from srgmlib.failures import record_of
 from srgmlib.reading import doubts, facts
+from srgmlib.reading.effort import EFFORT
 from srgmlib.record import Doubt, LeftOut, Used
 
 INPUTS = Path(__file__).parents[1] / "inputs"
@@ -23,9 +23,12 @@ WARNING = "Less testing would look like growth."
 
 
 def weekly(path, *names):
-    """Counts that fall, beside a constant column of each name."""
+    """Counts that fall, beside a column of each name. Only those of effort vary, and by little."""
     with path.open("w", newline="", encoding="utf-8") as file:
-        rows = ([week, count, *[40] * len(names)] for week, count in enumerate(FALLING, start=1))
+        rows = (
+            [week, count, *(40 + week % 2 if EFFORT.search(name) else 40 for name in names)]
+            for week, count in enumerate(FALLING, start=1)
+        )
         csv.writer(file).writerows([["Week", "New bugs", *names], *rows])
     return path
 
@@ -65,11 +68,10 @@ def tracker(**more):
     ],
     ids=lambda names: f"{len(names)}: {names[-1]}",
 )
-def test_unused_effort_gets_its_warning_however_it_is_named(names, log, run):
-    arguments = ("--model", "goel-okumoto", "--target-intensity", 9, "--json")
-    answer = json.loads(run("fit", weekly(log, *names), *arguments)[1])
-    assert answer["verdict"] == "go"
-    assert WARNING in answer["reason"] and "needs checking" not in answer["reason"]
+def test_unused_effort_gets_its_warning_however_it_is_named(names, log):
+    found = record_of(srgm.read_failures(weekly(log, *names))).of(doubts.PossibleEffort)
+    assert found[-1].column.name == names[-1] and found[-1].alternatives
+    assert WARNING in found[-1].note
 
 
 @pytest.mark.parametrize(

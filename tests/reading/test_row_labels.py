@@ -132,11 +132,17 @@ def test_ranges_of_numbers_are_no_dates(read):
 
 
 @pytest.mark.parametrize("tail", [[], ["(blank),1"]])
-@pytest.mark.parametrize("labels", [MONTHS, [f"Sprint {i}" for i in range(1, 13)]])
-def test_labels_in_the_order_of_the_alphabet_are_refused(read, labels, tail):
-    with pytest.raises(srgm.DataError, match="order of the alphabet"):
-        read("Period,Bugs", sorted(labels), COUNTS * 2, tail=tail)
-    assert read("Period,Bugs", labels, COUNTS * 2).n == 60
+def test_months_in_the_order_of_the_alphabet_are_refused(read, tail):
+    with pytest.raises(srgm.DataError, match="no years to sort by"):
+        read("Period,Bugs", sorted(MONTHS), COUNTS * 2, tail=tail)
+    assert read("Period,Bugs", MONTHS, COUNTS * 2).n == 60
+
+
+@pytest.mark.parametrize("tail", [[], ["(blank),1"]])
+def test_sprints_in_the_order_of_the_alphabet_are_sorted(read, tail):
+    rows = sorted((f"Sprint {i}", count) for i, count in enumerate(COUNTS * 2, start=1))
+    data = read("Period,Bugs", *zip(*rows, strict=True), tail=tail)
+    assert data.counts.tolist()[:12] == COUNTS * 2 and bool(checks(data)) == bool(tail)
 
 
 def test_hours_that_step_down_are_no_second_series(read):

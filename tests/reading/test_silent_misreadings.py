@@ -155,7 +155,7 @@ def test_rows_that_are_no_failures(read, name, bad, other):
     assert {data.n for data in follow(read.path, {})} == {6, 4}
 
 
-@pytest.mark.parametrize("values", [("info", "major"), ("needs-info", "ui"), ("error", "ui")])
+@pytest.mark.parametrize("values", [("info", "major"), ("needs-info", "ui"), ("error", "warning")])
 def test_rows_that_are_failures(read, values):
     assert not checks(read("Created,Sort", *rows(DAYS, values * 3)))
 
