@@ -8,7 +8,7 @@ A file goes through these steps, which `pipeline` runs in order:
 3. `selection` chooses the rows, without `pull_requests`. `sorting` puts counts in the order of
    their `labels`, and `ordering` sees that the rows are one series, oldest first.
 4. `roles` says which column holds the failures, or `sums` adds up several. `clocks` says which one
-   holds their time.
+   holds their time. `parts` runs these steps, which depend on the order of the rows.
 5. `series` builds the data from numbers, or `calendar` from dates. `endings` looks at its last
    rows, and `effort` at the columns that are left over.
 6. `cautions` and `categories` look for what a tracker's export lacks or should not hold.

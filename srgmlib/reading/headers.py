@@ -136,7 +136,8 @@ def counts_open(name: str) -> bool:
 def counts_faults(name: str) -> bool:
     """Whether a name, such as "Fixed", "Open" or "Critical", is that of some number of faults."""
     text = words(name)
-    states = rf"(?:{_LATE})\w*|corrected|removed|{_STILL_OPEN}|{_NOT_FOUND}|{_REPORTED}|opened"
+    settled = rf"(?:{_LATE})\w*|corrected|removed|duplicates?|rejected|deferred"
+    states = f"{settled}|{_STILL_OPEN}|{_NOT_FOUND}|{_REPORTED}|opened"
     return _speaks_of_faults(text) or _is_only(text, states) or role_of(name) in _COUNTING
 
 

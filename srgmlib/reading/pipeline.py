@@ -8,104 +8,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srgmlib._types import Array
 from srgmlib.failures import DataError, Failures, record_of, with_record
-from srgmlib.reading import facts, ordering, shapes, sorting
+from srgmlib.reading import facts, shapes, sorting
 from srgmlib.reading.advice import Adviser
 from srgmlib.reading.calendar import Calendar, Reports
 from srgmlib.reading.cautions import cautions, declared_more
 from srgmlib.reading.cells import JOINT
-from srgmlib.reading.clocks import complete
 from srgmlib.reading.doubts import Dropped, GuessedEncoding
 from srgmlib.reading.effort import possible_effort
 from srgmlib.reading.layout import find_table
 from srgmlib.reading.options import CLOCKS, Options, Question, quote
-from srgmlib.reading.roles import TWIN, Roles, choose_data, doubts_on_adding
+from srgmlib.reading.parts import COUNTED, TIMED, Part, arranged
+from srgmlib.reading.roles import Roles, doubts_on_adding
 from srgmlib.reading.selection import Selection, select
 from srgmlib.reading.series import Builder
 from srgmlib.reading.sources import opened
 from srgmlib.reading.sources.grid import Grid
 from srgmlib.reading.sums import with_sums
-from srgmlib.reading.table import Table, refs, with_role
+from srgmlib.reading.table import Table, refs
 from srgmlib.reading.variants import as_supposed
 from srgmlib.record import Record
 
-_TIMED, _COUNTED = {"gaps", "times"}, {"counts", "cumulative"}
 _EITHER_MARK = re.compile(rf"(?<![^{JOINT}])-?[1-9]\d{{0,2}}[.,]\d{{3}}(?![^{JOINT}])")
 
 
 class Reading(NamedTuple):
     data: Failures
     reports: Reports | None  # the rows behind the data, for a log that dates each report
-
-
-class _Part(NamedTuple):
-    """The rows of a table that make one series."""
-
-    table: Table
-    places: Array  # of those rows in the whole table, oldest first
-    roles: Roles
-
-
-def _roles(table: Table, options: Options) -> Roles:
-    try:
-        return complete(table, *choose_data(table, options), options)
-    except DataError:
-        ordering.check_one_series(table, options)  # which would be the truer cause
-        raise
-
-
-def _as_it_runs(table: Table, places: Array, options: Options) -> _Part:
-    """These rows as they stand, or backwards if the newest comes first."""
-    part = table.fork().take(places)
-    if ordering.is_newest_first(part):
-        part, places = part.take(np.arange(len(places))[::-1]), places[::-1]
-        part.facts.append(facts.Reversed())
-    return _Part(part, places, _roles(part, options))
-
-
-def _may_hold_counts(table: Table, options: Options) -> bool:
-    told = {options.kind, *options.columns}
-    if len(table.columns) < 2 or told & _TIMED or options.kind == "dates":
-        return False
-    amounts = with_role(table.columns, None, "mention", "tally", *_COUNTED)
-    return bool(told & _COUNTED) or any(column.is_numeric for column in amounts)
-
-
-def _in_order(table: Table, places: Array, options: Options) -> _Part:
-    """These rows, oldest first. Only counts are sorted, and they follow their labels."""
-    part = table.fork().take(places)
-    if not _may_hold_counts(part, options) or not (line := sorting.timeline(part, options)):
-        return _as_it_runs(table, places, options)
-    order, change = sorting.order_of(line)
-    if change:
-        part = sorting.reordered(part, order)
-        part.facts.append(change)
-    try:
-        roles = _roles(part, options)
-    except DataError:
-        # The question stands for counts, even if their wrong order would have hidden it.
-        with suppress(DataError):
-            if not (unsorted := _as_it_runs(table, places, options)).roles.keys() & _COUNTED:
-                return unsorted
-        raise
-    amounts = [column.position for role, column in roles.items() if role in {*_COUNTED, "lengths"}]
-    if not roles.keys() & _COUNTED or "gaps" in roles or line.column.position in amounts:
-        return _as_it_runs(table, places, options)
-    return _Part(part, places[order], roles)
-
-
-def _part(table: Table, rows: Array, options: Options) -> _Part:
-    """Put these rows in order, and find what their columns hold."""
-    part, places, roles = _in_order(table, np.flatnonzero(rows), options)
-    if "dates" in roles:  # each row has a time of its own, so the whole table is at hand
-        part = replace(table, facts=part.facts)
-    else:
-        ordering.check_one_series(part, options)
-        size = shapes.filled(part, next(roles[kind] for kind in TWIN if kind in roles))
-        part, places = part.take(np.arange(size)), places[:size]
-    roles = {role: part.find(column.position)[0] for role, column in roles.items()}
-    return _Part(part, places, roles)
 
 
 def _record_roles(table: Table, roles: Roles) -> None:
@@ -122,9 +51,9 @@ def _record_unused(table: Table, roles: Roles, options: Options) -> None:
         table.facts.append(facts.UnusedColumns(refs(unused)))
 
 
-def _from_numbers(part: _Part, rows: Selection, options: Options) -> Failures:
+def _from_numbers(part: Part, rows: Selection, options: Options) -> Failures:
     table, places, roles = part
-    builder, is_timed = Builder(table, roles, rows, places, options), roles.keys() & _TIMED
+    builder, is_timed = Builder(table, roles, rows, places, options), roles.keys() & TIMED
     data = builder.times() if is_timed else builder.counts()
     table.facts += doubts_on_adding(table, roles)
     counted = builder.keep.copy()
@@ -144,10 +73,10 @@ def _from_numbers(part: _Part, rows: Selection, options: Options) -> Failures:
     return as_supposed(data, builder)
 
 
-def _build(part: _Part, rows: Selection, options: Options) -> Reading:
+def _build(part: Part, rows: Selection, options: Options) -> Reading:
     table, _, roles = part
     _record_roles(table, roles)
-    if options.effort and roles.keys() & {*_TIMED, "dates"}:
+    if options.effort and roles.keys() & {*TIMED, "dates"}:
         raise DataError("Effort goes with counts in intervals, and each row here is a failure.")
     data: Failures
     reports, report_times = None, None
@@ -165,7 +94,7 @@ def _build(part: _Part, rows: Selection, options: Options) -> Reading:
 def _on_shared_clock(table: Table, rows: Selection, options: Options) -> Reading | None:
     """Read the chosen rows on the clock of their whole series. None if it has no such clock."""
     try:
-        part = _part(table, rows.series, options)
+        part = arranged(table, rows.series, options)
     except DataError:
         return None
     roles = part.roles.keys()
@@ -177,7 +106,7 @@ def _on_shared_clock(table: Table, rows: Selection, options: Options) -> Reading
     return None
 
 
-def _later_end(table: Table, part: _Part, rows: Selection) -> float | None:
+def _later_end(table: Table, part: Part, rows: Selection) -> float | None:
     """The last time in the whole series, if it is after the last of the chosen rows."""
     clock = part.roles.get("times") or part.roles.get("ends")
     if clock is None or not clock.is_numeric or clock.is_duration:
@@ -190,10 +119,10 @@ def _read_rows(table: Table, rows: Selection, options: Options) -> Reading:
     """Rows that are left out leave their time behind, unless they are a series of their own."""
     table = with_sums(table, options)
     if np.array_equal(rows.series, rows.keep):
-        return _build(_part(table, rows.keep, options), rows, options)
+        return _build(arranged(table, rows.keep, options), rows, options)
     if reading := _on_shared_clock(table, rows, options):
         return reading
-    part = _part(table, rows.keep, options)
+    part = arranged(table, rows.keep, options)
     if options.end is None and (end := _later_end(table, part, rows)) is not None:
         part.table.facts.append(facts.EndOfOtherRows(float(end)))
         options = replace(options, end=end)
@@ -250,7 +179,7 @@ def _read_with_advice(path: Any, given: Options) -> Reading:
         return table, grid
 
     def table_for(options: Options) -> tuple[Table, Grid]:
-        kind = "counts" if options.kind in _COUNTED else None  # never decimals
+        kind = "counts" if options.kind in COUNTED else None  # never decimals
         spelling = {name: getattr(options, name) for name in ("sheet", "decimal", "hidden")}
         return parsed(kind=kind, **spelling)
 

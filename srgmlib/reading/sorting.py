@@ -6,6 +6,7 @@ each a place of its own. Otherwise they stay as they are, and any disorder is re
 The thresholds here were set by judgement.
 """
 
+import re
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
@@ -15,15 +16,16 @@ import numpy as np
 from srgmlib._types import Array
 from srgmlib.reading import dates, doubts, facts
 from srgmlib.reading.cells import evenly_spaced
-from srgmlib.reading.headers import names_a_period
+from srgmlib.reading.headers import names_a_period, words
 from srgmlib.reading.labels import PLACES_IN_A_YEAR, is_monotone
 from srgmlib.reading.options import CLOCKS, Options, quote
 from srgmlib.reading.ordering import is_tracker, restarts
 from srgmlib.reading.roles import Roles
 from srgmlib.reading.table import Column, Table, first, with_role
 
+_STAGE = re.compile(r"(?:version|release|build|phase|year)(?: no| number)?")
 _MOST_COLUMNS = 20  # that are searched, which bounds the time for a wide table
-_FEWEST_NUMBERS = 5  # fewer amounts may be evenly spaced by chance, unless they are named periods
+_FEWEST_NUMBERS = 6  # fewer amounts may be evenly spaced by chance, unless they are named periods
 _FEWEST_SORTED = 6  # fewer counts may well never rise by chance
 _LONG_STEP = 1.5  # a step of this many times the median one has passed over a row
 _LAST_PERIODS = (4, 12, 52, 53)  # of a year, in quarters, months and weeks
@@ -115,6 +117,11 @@ def _by_numbers(column: Column, is_named: bool) -> Timeline | None:
     return Timeline(column, values, is_sortable=False) if is_clock else None
 
 
+def _as_labels(column: Column) -> Column:
+    """Builds and the like are usually categories, but beside counts they may be the periods."""
+    return replace(column, hint=None) if _STAGE.fullmatch(words(column.name)) else column
+
+
 def _line(column: Column, is_named: bool) -> Timeline | None:
     if column.is_dated:
         return _by_dates(column)
@@ -141,9 +148,10 @@ def _rank(line: Timeline, has_sorted_amounts: bool) -> tuple[int, bool] | None:
     if column.is_numeric:
         # Of two numberings, one is a rank. It is in order only if the table was sorted by it.
         return 5, is_in_order == has_sorted_amounts
-    if is_sound or (not column.is_dated and _is_sequence(line)):
+    is_varied = 2 * len(np.unique(line.known)) > len(line.known)  # as a few categories are not
+    if (is_sound and is_varied) or (not column.is_dated and _is_sequence(line)):
         return 3, not (is_sound and (column.is_dated or column.first_days is not None))
-    return (6, False) if 2 * len(np.unique(line.known)) > len(line.known) else None
+    return (6, False) if is_varied or is_sound else None
 
 
 def timeline(table: Table, options: Options) -> Timeline | None:
@@ -155,7 +163,7 @@ def timeline(table: Table, options: Options) -> Timeline | None:
         if role in told:
             return _line(told[role], is_named=True)
     taken = [*told.values(), *(table.find(name)[0] for name in options.effort)]
-    free = [column for column in table.columns[:_MOST_COLUMNS] if column not in taken]
+    free = [_as_labels(c) for c in table.columns[:_MOST_COLUMNS] if c not in taken]
     hints = (None, "clock", "day", "dates", "ends", "starts")
     found = (_line(c, is_named=c.hint is not None) for c in free if c.hint in hints and c.top)
     lines = [line for line in found if line and np.ptp(line.known) > 0]
@@ -207,10 +215,11 @@ def _check_sorted_by_counts(table: Table, roles: Roles) -> None:
     counts = roles.get("counts")
     if counts is None or "cumulative" in roles or len(table.lines) < _FEWEST_SORTED:
         return
-    labels = [column for column in table.columns if not column.is_numeric]
-    if (leftmost := table.columns[0]).hint is None and not is_monotone(leftmost.values):
+    labels = [c for c in table.columns if not c.is_numeric and len(set(c.top)) > 1]
+    leftmost = _as_labels(table.columns[0])
+    is_distinct = len(set(leftmost.cells)) == len(table.lines)
+    if leftmost.hint is None and is_distinct and not is_monotone(leftmost.values):
         labels.append(leftmost)  # such as the numbers of weeks, with one missing
-    labels = [column for column in labels if len(set(column.cells)) == len(table.lines)]
     if labels and _never_rises(counts):
         table.facts.append(doubts.SortedByCounts(labels[0].ref, counts.ref))
 
@@ -238,7 +247,7 @@ def check_order(table: Table, roles: Roles, options: Options) -> None:
 def check_labels(table: Table) -> None:
     """Labels such as "Jan" or "Failure 3" show a row that is odd, or one that is missing."""
     sorted_by = [fact.column.position for fact in table.facts if isinstance(fact, facts.Sorted)]
-    clocks = [c for c in table.columns if c.position in sorted_by]
+    clocks = [_as_labels(c) for c in table.columns if c.position in sorted_by]
     clocks += [c for c in table.columns if c.hint == "clock"]
     column = (clocks or table.columns)[0]
     if column.is_numeric or (places := column.ordinal) is None:

@@ -58,6 +58,20 @@ def test_weeks_that_wrap_at_the_new_year_are_not_sorted(name, step, weeks):
     assert (data.counts.tolist(), kinds(data)) == (counts, set())
 
 
+@pytest.mark.parametrize(("name", "form"), [("Release", "R{}"), ("Build", "{}"), ("Year", "201{}")])
+def test_builds_and_the_like_may_be_the_periods(name, form):
+    rows = sorted(zip(COUNTS, map(form.format, range(1, 9)), strict=True), reverse=True)
+    counts, labels = zip(*rows, strict=True)
+    assert read(name, labels, counts).counts.tolist() == COUNTS
+
+
+@pytest.mark.parametrize("teams", ["22221111", "13212312"])
+def test_a_few_categories_do_not_order_the_rows(teams):
+    table = {"Woche": range(1, 9), "Team": [f"Team {team}" for team in teams], "New bugs": COUNTS}
+    data = srgm.read_failures(pd.DataFrame(table))
+    assert (data.counts.tolist(), kinds(data)) == (COUNTS, set())
+
+
 def test_a_slip_is_not_sorted_away():
     with pytest.raises(srgm.DataError, match="out of order"):
         read("Week", [1, 2, 3, 40, 5, 6, 7, 8])
