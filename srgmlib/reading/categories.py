@@ -23,7 +23,8 @@ _PLAIN_FAILURE = re.compile(r"error[es]?|faults?|failures?|incidents?|problems?"
 _OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
 _LEVEL = re.compile(r"warn|fatal|critical")
 _PREFIX = r"(?:\W*|\w-|\w+[:/]+ ?)"
-_NO_BUG = re.compile(
+#: A type or a label, in lower case, of work that is no bug.
+NO_BUG = re.compile(
     rf"{_PREFIX}(?:enhancement|(?:new )?feature|improvement|(?:user )?story|epic|rfe|wish|"
     r"(?:change|feature|support|service|enhancement)[ _-]?(?:request|proposal)|requirement|idea|"
     r"suggestion|(?:sub-?)?task|question|documentation|invalid|not ?a ?bug|works as designed)"
@@ -63,7 +64,7 @@ def _not_bugs(column: Column, values: set[str]) -> set[str]:
     name, is_list = words(column.name), _is_list(column)
     if not is_list and "," not in column.text and _names_failures(name, values):
         return {value for value in values if not FAILURE.search(value)}  # each row has one type
-    known = set(filter(_NO_BUG.fullmatch, values))
+    known = set(filter(NO_BUG.fullmatch, values))
     if _ORIGINS.search(name) or (known == {"documentation"} and not is_list):
         return set()
     if re.fullmatch(r"pull request|pr", name):  # it is one, or it has one
@@ -91,7 +92,7 @@ def _unwanted(columns: list[Column], seen: set[str], keep: Array) -> Iterator[Do
 
 
 def _is_understood(values: set[str]) -> bool:
-    return any(FAILURE.search(value) or _NO_BUG.fullmatch(value) for value in values)
+    return any(FAILURE.search(value) or NO_BUG.fullmatch(value) for value in values)
 
 
 def _may_hold_types(column: Column, is_foreign: bool) -> bool:
