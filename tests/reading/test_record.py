@@ -146,7 +146,7 @@ def test_the_verdict_gives_its_grounds_as_values(log):
     assert [(one.goal, one.state, one.ground) for one in verdict.standings] == [
         ("intensity", State.MET, Ground.RANGE)
     ]
-    assert verdict.cautions == (Caution.EFFORT_UNUSED,)
+    assert verdict.cautions == (Caution.EFFORT_UNUSED, Caution.READING_DOUBTED)
 
 
 def test_the_record_goes_where_the_notes_go():
