@@ -4,6 +4,7 @@ import re
 import shlex
 
 import srgmlib as srgm
+from srgmlib.failures import record_of
 
 OFFER = re.compile(r"""\((--[a-z-]+ (?:"(?:\\.|[^"])*"|'\S.*?'(?=\))|[^\s"')]+))\)""")
 PROMISE = re.compile(
@@ -17,8 +18,8 @@ def keywords(flags, given=None):
     for flag, value in zip(words[::2], words[1::2], strict=True):
         if flag == "--column":
             found["columns"] = found.get("columns", {}) | dict([value.split("=", 1)])
-        elif flag == "--where":
-            found["where"] = [*found.get("where", []), value]
+        elif flag in ("--where", "--effort"):
+            found[flag[2:]] = [*found.get(flag[2:], []), value]
         else:
             found[flag[2:].replace("-", "_")] = value
     return found
@@ -30,6 +31,16 @@ def offers(message):
 
 def checks(data):
     return " ".join(note for note in data.notes if note.startswith("Check"))
+
+
+def kinds(data):
+    return {doubt.kind for doubt in record_of(data).doubts}
+
+
+def doubt_of(data, kind):
+    """The one doubt of this kind."""
+    (doubt,) = (doubt for doubt in record_of(data).doubts if doubt.kind == kind)
+    return doubt
 
 
 def attempt(path, options):
