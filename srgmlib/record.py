@@ -198,7 +198,7 @@ class Record:
     #: If a dated log's end is only that of its file: the times of all the reports on the release,
     #: chosen or not, which show how long testing went on.
     report_times: Array | None = field(default=None, compare=False, repr=False)
-    #: The entries of the export that the data came with. The export's own notes tell of them.
+    #: Entries with no note among the data's. They are mostly those of the export that it came with.
     of_export: tuple[Fact, ...] = ()
     #: The readings that take up several doubts at once.
     combined: tuple[Alternative, ...] = field(default=(), compare=False, repr=False)

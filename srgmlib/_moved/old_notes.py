@@ -9,7 +9,10 @@ import ast
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import chain
 
+from srgmlib.reading.doubts import PossibleEffort
+from srgmlib.reading.effort import EFFORT
 from srgmlib.reading.facts import ColumnName, UnusedColumns
 from srgmlib.record import CHECK, Fact, Record, Remark, StatedDoubt
 
@@ -49,4 +52,9 @@ def _entry(note: str) -> Fact:
 def with_notes(record: Record, notes: Iterable[str]) -> Record:
     """The record whose notes are these. An entry whose note is among them is kept as it is."""
     known = {fact.note: fact for fact in record.facts}
-    return replace(record, facts=tuple(known.get(note) or _entry(note) for note in map(str, notes)))
+    facts = tuple(known.get(note) or _entry(note) for note in map(str, notes))
+    # The values of such a column are gone, so its doubt has no other reading.
+    unused = (one.columns for one in facts if isinstance(one, StatedUnusedColumns))
+    efforts = [PossibleEffort(column) for column in chain(*unused) if EFFORT.search(column.name)]
+    others = [fact for fact in record.of_export if not isinstance(fact, PossibleEffort)]
+    return replace(record, facts=facts, of_export=(*others, *efforts))

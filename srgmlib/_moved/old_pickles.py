@@ -28,9 +28,10 @@ def data_state(old: State) -> State:
 
 
 def export_state(old: State) -> State:
-    """1.2.0 had notes and no record. Later, an export's data did not yet know that record."""
-    own = old.get("_record") or with_notes(Record(), old["notes"])
-    data = with_record(old["data"], replace(record_of(old["data"]), of_export=own.facts))
+    """1.2.0 had notes and no record."""
+    own = with_notes(Record(), old["notes"])
+    record = record_of(old["data"])
+    data = with_record(old["data"], replace(record, of_export=record.of_export + own.facts))
     return old | {"data": data, "_record": own}
 
 
@@ -49,12 +50,10 @@ class UnnamedSuspects(OnGrades):
 
 
 def backlog_state(old: State) -> State:
-    """An old backlog has counts in place of doubts. 1.2.0 kept each in an attribute of its own."""
+    """1.2.0 had counts in place of doubts, each in an attribute of its own."""
     state = dict(old)
     names = ("hidden", "disputed", "elsewhere", "later")
-    hidden, disputed, elsewhere, later = (
-        state.pop(f"_{name}", getattr(old.get("_uncounted"), name, 0)) for name in names
-    )
+    hidden, disputed, elsewhere, later = (state.pop(f"_{name}", 0) for name in names)
     doubts = doubts_in_figures(state["by_severity"], state["blockers"])
     if hidden or disputed:
         doubts += (UnnamedSuspects(hidden + disputed),)

@@ -14,16 +14,14 @@ import pandas as pd
 from srgmlib._types import Array
 from srgmlib.reading import doubts
 from srgmlib.reading.calendar import Reports
-from srgmlib.reading.categories import NO_BUG, doubts_on_categories
+from srgmlib.reading.categories import doubts_on_categories
 from srgmlib.reading.cells import BLANKS
-from srgmlib.reading.headers import FAILURE as FAILURE
 from srgmlib.reading.headers import KEY, words
 from srgmlib.reading.pull_requests import possible_pull_requests
 from srgmlib.reading.selection import PRODUCTS, RELEASES, commonest, listed_in
 from srgmlib.reading.table import Column, Table
 from srgmlib.record import Doubt
 
-_NO_BUG = NO_BUG  # `trackers` imports this, and `FAILURE`, from here
 #: The numbers of rows at which trackers cut an export off, and of records on a page of JSON.
 _CAPS = {1000: "Jira", 500: "Bugzilla", 10_000: "many trackers", 5000: "some trackers"}
 _PAGES = {20: "GitLab", 30: "GitHub", 50: "Jira", 100: "GitHub and GitLab"}

@@ -34,13 +34,14 @@ def _is_summary(cell: str) -> bool:
     return bool(_SUMMARY.fullmatch(headers.words(cell)))
 
 
-def _is_remark(row: Row, usual: frozenset[int]) -> bool:
+def _is_remark(row: Row, usual: frozenset[int], spaced: bool) -> bool:
     """Whether a row that lacks the usual values is text, and not a damaged row of data."""
     cells = filled(row)
     if cells[0].casefold() in MISSING or _DAMAGED_VALUE.match(cells[0]):
         return False
     starts_with_value = min(usual) == 0
-    if starts_with_value and len(row) > max(usual) + 3 and all(map(str.isalpha, row[1:4])):
+    is_wordy = len(row) > max(usual) + 3 and all(map(str.isalpha, row[1:4]))
+    if spaced and starts_with_value and is_wordy:
         return True  # a sentence, split at its spaces
     if value_places(row):
         return False
@@ -49,13 +50,13 @@ def _is_remark(row: Row, usual: frozenset[int]) -> bool:
     return starts_with_value and row[0] == cells[0] and not re.search(r"\d", "".join(row))
 
 
-def _is_footer(row: Row, usual: frozenset[int]) -> bool:
+def _is_footer(row: Row, usual: frozenset[int], spaced: bool) -> bool:
     """Whether a last row is a total or a remark."""
     if value_places(row) >= usual and not any(map(_is_summary, row[: min(usual)])):
         return False
     if _is_summary(filled(row)[0]):
         return not any(map(dates.is_date, row))
-    return _is_remark(row, usual)
+    return _is_remark(row, usual, spaced)
 
 
 def _end_of_body(grid: Grid, first: int, usual: frozenset[int], keep_all: bool) -> int:
@@ -63,7 +64,8 @@ def _end_of_body(grid: Grid, first: int, usual: frozenset[int], keep_all: bool) 
     end = len(grid.rows)
     while not grid.named and end > first + 1:
         row = grid.row(end - 1)
-        if not _is_footer(row, usual) or (keep_all and value_places(row) >= usual):
+        is_footer = _is_footer(row, usual, spaced=grid.separator == " ")
+        if not is_footer or (keep_all and value_places(row) >= usual):
             break
         end -= 1
     return end

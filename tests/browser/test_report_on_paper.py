@@ -35,7 +35,9 @@ def export(blockers, title, messy):
         log["Type"] = rng.choice(["Bug", "Task"], size)
         log["Resolution"] = rng.choice(["Fixed", "Duplicate", "Deferred"], size)
         log["Version"] = rng.choice(["1.0", "2.0"], size)
-        log["Severity"] = rng.choice(["Blocker", "Minor", "Nasty", ""], size, p=[0.01, 0.7, 0.2, 0.09])
+        log["Severity"] = rng.choice(
+            ["Blocker", "Minor", "Nasty", ""], size, p=[0.01, 0.7, 0.2, 0.09]
+        )
         log.loc[900:, "Status"], log.loc[990:, "Key"] = "Failed QA", "SHOP-1"
     return log
 
@@ -45,7 +47,12 @@ def export(blockers, title, messy):
     [
         (0, "Stops", False, []),
         (3, "Printing loses a change", False, EVERY_GOAL),
-        (12, "Checkout shows a WRONG TOTAL when the basket holds many items " * 4, False, EVERY_GOAL),
+        (
+            12,
+            "Checkout shows a WRONG TOTAL when the basket holds many items " * 4,
+            False,
+            EVERY_GOAL,
+        ),
         (60, "Stops", False, EVERY_GOAL),
         (0, "Stops", True, EVERY_GOAL),
         (40, "결제 화면에서 합계가 잘못 표시됩니다 " * 6, True, EVERY_GOAL),

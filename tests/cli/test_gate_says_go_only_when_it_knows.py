@@ -56,7 +56,9 @@ def test_the_examples(gate, case):
 
 
 def test_accepting_another_doubt_changes_nothing(gate):
-    answer = gate(GATE / "jira-v3-page1.json", "--no-open-blocker", *QUICK, "--accept", "duplicates")
+    answer = gate(
+        GATE / "jira-v3-page1.json", "--no-open-blocker", *QUICK, "--accept", "duplicates"
+    )
     assert answer["verdict"] == "undecided" and "accepted" not in answer["reason"]
 
 
@@ -96,7 +98,9 @@ def steady_bugs_and_early(**extra):
         frames.append(pd.DataFrame({"day": days, "Type": "Bug", "Resolution": "Fixed"}))
         frames[-1][column] = value
     log = pd.concat(frames).sort_values("day")
-    log["Created"] = (pd.Timestamp("2024-01-01") + pd.to_timedelta(log.pop("day"), "D")).dt.round("min")
+    log["Created"] = (pd.Timestamp("2024-01-01") + pd.to_timedelta(log.pop("day"), "D")).dt.round(
+        "min"
+    )
     return log
 
 
@@ -131,12 +135,17 @@ def test_weeks_without_tests_demonstrate_nothing(gate, tmp_path, effort):
 def export_with_a_blocker(rng):
     size = int(rng.integers(25, 45))
     created = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(rng.exponential(20, size)), "D")
-    log = pd.DataFrame({"Key": [f"APP-{i + 1}" for i in range(size)], "Created": created.round("min")})
+    log = pd.DataFrame(
+        {"Key": [f"APP-{i + 1}" for i in range(size)], "Created": created.round("min")}
+    )
     log["Priority"] = rng.choice(["Blocker", "Major", "Minor"], size)
     log["Status"], log["Resolved"] = "Closed", log["Created"] + pd.Timedelta(days=1)
     blocker, *minor = rng.choice(size, 4, replace=False)
     log.loc[minor, ["Priority", "Status", "Resolved"]] = "Minor", "New", pd.NaT
-    log.loc[blocker, ["Priority", "Status"]] = "Blocker", "Reopened"  # and it keeps its closing date
+    log.loc[blocker, ["Priority", "Status"]] = (
+        "Blocker",
+        "Reopened",
+    )  # and it keeps its closing date
     return log
 
 

@@ -55,7 +55,9 @@ def breaks(then, now):
     for i, (name, kind, default) in enumerate(then):
         if name not in known:
             yield f"{name} is gone"
-        elif kind != "KEYWORD_ONLY" and now[i : i + 1] != [[name, kind, known[name][1]]]:
+        elif kind not in ("KEYWORD_ONLY", "VAR_KEYWORD") and now[i : i + 1] != [
+            [name, kind, known[name][1]]
+        ]:
             yield f"{name} has moved"
         elif default not in ("required", known[name][1]):
             yield f"{name} has another default"

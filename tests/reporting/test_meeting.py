@@ -44,7 +44,9 @@ def test_the_meeting_comes_first_and_in_one_order(both):
     log = pd.read_csv(EXPORT)
     still_open = log[(log["Affects Version/s"] == 4.0) & log["Resolved"].isna()]
     still_open = still_open[still_open["Issue Type"] == "Bug"]
-    ((key, title),) = still_open[still_open["Priority"] == "Blocker"][["Issue key", "Summary"]].values
+    ((key, title),) = still_open[still_open["Priority"] == "Blocker"][
+        ["Issue key", "Summary"]
+    ].values
     order = [
         "Release 4.0",
         f"The data runs to {log['Created'].max()[:10]}",
@@ -74,7 +76,9 @@ def test_with_no_goal_there_is_no_verdict_and_no_word_on_a_planned_date(both):
     [([], "The release tested in weekly-totals.csv"), (["--name", "Shop 2"], "Shop 2")],
 )
 def test_a_log_with_no_release_and_no_dates(both, more, title):
-    for first, _ in both("fit", INPUTS / "weekly-totals.csv", *QUICK, "--target-intensity", 9, *more):
+    for first, _ in both(
+        "fit", INPUTS / "weekly-totals.csv", *QUICK, "--target-intensity", 9, *more
+    ):
         assert first.startswith(title) and "runs to week 21" in first
         assert "for a release now" in first and "open" not in first and "planned" not in first
 

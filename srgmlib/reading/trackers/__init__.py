@@ -30,6 +30,7 @@ from srgmlib.failures import (
     record_of,
     with_record,
 )
+from srgmlib.reading.doubts import UnknownCategories
 from srgmlib.reading.facts import ColumnsUsed, UnusedColumns
 from srgmlib.reading.options import Options, option
 from srgmlib.reading.pipeline import read
@@ -40,7 +41,7 @@ from srgmlib.reading.trackers.resolution import find_resolution
 from srgmlib.reading.trackers.rows import Rows
 from srgmlib.reading.trackers.totals import backlog_of_totals
 from srgmlib.reading.trackers.unresolved import backlog_of
-from srgmlib.record import Doubt, Fact, Record, Subject
+from srgmlib.record import Fact, Record, Subject
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,8 +72,7 @@ class Export:
         vars(self)["_record"] = _record
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        own = state.get("_record")
-        if own is None or (own.facts and not record_of(state["data"]).of_export):
+        if "_record" not in state:
             from srgmlib._moved.old_pickles import export_state
 
             state = export_state(state)
@@ -99,9 +99,7 @@ def _with_uses(record: Record, own: Record) -> Record:
     taken = {column.position for fact in own.of(ColumnsUsed) for column in fact.columns}
 
     def is_answered(fact: Fact) -> bool:
-        if isinstance(fact, Doubt) and fact.kind == "unknown-categories":
-            return vars(fact)["column"].position in taken
-        return False
+        return isinstance(fact, UnknownCategories) and fact.column.position in taken
 
     unused = [column for fact in record.of(UnusedColumns) for column in fact.columns]
     kept = tuple(fact for fact in record.without(UnusedColumns).facts if not is_answered(fact))

@@ -211,7 +211,7 @@ class Backlog:
             self._count_blockers(grades.blocking(rated, named))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_hidden" in state or hasattr(state.get("_uncounted"), "hidden"):
+        if "_hidden" in state:
             from srgmlib._moved.old_pickles import backlog_state
 
             state = backlog_state(state)

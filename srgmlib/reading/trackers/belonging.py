@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from srgmlib._types import Array
-from srgmlib.reading.cautions import _NO_BUG, FAILURE
-from srgmlib.reading.headers import words
+from srgmlib.reading.categories import NO_BUG
+from srgmlib.reading.headers import FAILURE, words
 from srgmlib.reading.options import Condition
 from srgmlib.reading.table import Column
 from srgmlib.reading.trackers import facts, grades, statuses
@@ -52,10 +52,10 @@ def _by_labels(rows: Rows, columns: list[Column], condition: Condition) -> Array
     values = {value.strip().casefold() for value in condition.values}
     is_bug = rows_listing(columns, lambda label: FAILURE.search(label.casefold()))
     if not condition.wanted:
-        kinds, places = set(filter(_NO_BUG.fullmatch, values)), set(filter(_family, values))
+        kinds, places = set(filter(NO_BUG.fullmatch, values)), set(filter(_family, values))
         other_work = rows_listing(columns, lambda label: label.casefold() in kinds) & ~is_bug
         return other_work | rows_listing(columns, lambda label: label.casefold() in places)
-    other_work = rows_listing(columns, lambda label: _NO_BUG.fullmatch(label.casefold())) & ~is_bug
+    other_work = rows_listing(columns, lambda label: NO_BUG.fullmatch(label.casefold())) & ~is_bug
     other_work &= any(map(FAILURE.search, values))
     families = set(map(_family, condition.values)) - {None}
     other_place = rows_listing(columns, lambda label: _family(label) in families)

@@ -8,7 +8,7 @@ import numpy as np
 from srgmlib._types import Array
 from srgmlib.reading.facts import ColumnName
 from srgmlib.reading.headers import words
-from srgmlib.reading.selection import shown
+from srgmlib.reading.selection import listed_in, shown
 from srgmlib.reading.table import Column, Table
 
 LABELS = re.compile(r"labels?|tags|keywords")
@@ -60,16 +60,10 @@ def distinct(column: Column, rows: Array) -> tuple[str, ...]:
     return tuple(map(shown, dict.fromkeys(np.array(column.cells, object)[rows])))
 
 
-def split(cell: str) -> list[str]:
-    """The entries of a cell that may hold a list."""
-    parts = (part.strip(" '\"") for part in re.split(r"[,;]", shown(cell).strip("[]")))
-    return [part for part in parts if part]
-
-
 def entries(columns: list[Column]) -> list[list[str]]:
     """For each row, all that it lists in these columns."""
     rows = list(zip(*(column.cells for column in columns), strict=True))
-    lists = {row: [part for cell in row for part in split(cell)] for row in set(rows)}
+    lists = {row: [part for cell in row for part in listed_in(cell)] for row in set(rows)}
     return [lists[row] for row in rows]
 
 

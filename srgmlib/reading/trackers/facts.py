@@ -527,18 +527,6 @@ class UndatedReports(OnReports):
         return "Fill in the date on which each was reported."
 
 
-@dataclass(frozen=True)
-class PossibleBlockers(LeftOut):
-    """Only pickles hold this. The three doubts above have taken its place."""
-
-    word: str
-    lines: tuple[int, ...]
-
-    def sentence(self) -> str:
-        places = _and_more(list(map(str, self.lines[:_MOST_NAMED])), len(self.lines))
-        return f"Left out of the backlog, but open and may block: {self.word}(s) {places}."
-
-
 # A backlog from totals.
 
 

@@ -16,6 +16,7 @@ import pandas as pd
 from srgmlib._types import Array
 from srgmlib.reading.cells import is_number
 from srgmlib.reading.headers import role_of, words
+from srgmlib.reading.selection import listed_in
 from srgmlib.reading.table import Column
 from srgmlib.reading.trackers import facts, grades
 from srgmlib.reading.trackers.columns import (
@@ -30,7 +31,6 @@ from srgmlib.reading.trackers.columns import (
     plain_name,
     rows_listing,
     rows_where,
-    split,
 )
 from srgmlib.reading.trackers.rows import Rows
 from srgmlib.reading.trackers.severity import GRADING, NAMED_AS_GRADE, Severities
@@ -159,7 +159,7 @@ def is_blocker_word(cell: str) -> bool:
     """Whether a cell, or an entry of its list, is "Blocker" or "Showstopper" and little else."""
     if not _BLOCKER_WORD.search(cell.casefold()):
         return False
-    listed = split(cell)
+    listed = listed_in(cell)
     is_prose = any(len(entry.split()) > 3 for entry in listed)
     return not is_prose and any(
         grades.grade(entry) == grades.TOP and _BLOCKER_WORD.search(entry.casefold())

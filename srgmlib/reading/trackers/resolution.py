@@ -14,9 +14,10 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.reading.calendar import Reports
+from srgmlib.reading.selection import listed_in
 from srgmlib.reading.table import Column, Table, refs
 from srgmlib.reading.trackers import facts, statuses
-from srgmlib.reading.trackers.columns import distinct, holds_labels, rows_where, split
+from srgmlib.reading.trackers.columns import distinct, holds_labels, rows_where
 from srgmlib.reading.trackers.status_columns import StatusColumns, has_other_meaning
 from srgmlib.reading.trackers.statuses import CLOSED, OPEN, filled
 from srgmlib.reading.trackers.suspicion import Suspicion
@@ -207,7 +208,7 @@ def left_unfixed(table: Table, resolution: Resolution, rows: Array) -> dict[int,
     resolutions = [column.cells for column in resolution.resolutions]
     found = {}
     for row in np.flatnonzero(rows).tolist():
-        texts = [entry for cells in said for entry in split(cells[row])]
+        texts = [entry for cells in said for entry in listed_in(cells[row])]
         unclear = [
             cells[row]
             for cells in resolutions

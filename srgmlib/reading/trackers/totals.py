@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from srgmlib.reading.facts import ColumnRoles, UnusedColumns
 from srgmlib.reading.headers import words
 from srgmlib.reading.layout import find_table
 from srgmlib.reading.options import Options
+from srgmlib.reading.parts import arranged
 from srgmlib.reading.sources import opened
+from srgmlib.reading.sums import with_sums
 from srgmlib.reading.table import Column, Table
 from srgmlib.reading.trackers import facts
 from srgmlib.reading.trackers.backlog import Backlog
@@ -28,7 +31,10 @@ _CORRECTED = re.compile(rf"(?:(?:{_TOTAL}|{_FAULTS}) )*(?:{_DONE})(?: (?:{_TOTAL
 def _table(path: Any, options: Options) -> Table:
     if isinstance(path, str | os.PathLike) and not os.path.isfile(path):
         raise DataError("The faults corrected can be read from a file, but not from a pipe.")
-    return find_table(opened(path)(options), options)
+    table = with_sums(find_table(opened(path)(options), options), options)
+    with suppress(DataError):  # the reader may have needed a choice of rows to put them in order
+        return arranged(table, np.ones(len(table.lines), bool), options).table
+    return table
 
 
 def _running(table: Table, column: Column, data: FailureCounts) -> Array:

@@ -22,9 +22,10 @@ from srgmlib.reading.trackers.resolution import Resolution, left_unfixed
 from srgmlib.reading.trackers.rows import Rows
 from srgmlib.reading.trackers.severity import Severities, find_severities
 from srgmlib.reading.trackers.suspicion import Answer, Suspicion, weigh
-from srgmlib.record import Fact
+from srgmlib.record import Alternative, Fact
 
-# Both values are judgements, and decide only whether a doubt is recorded.
+# These values are judgements, and bear only on the doubts.
+_NEARLY_ALL = 0.9  # of the reports
 _LONG = 90  # days from the last report to the last resolution, beyond which that may be a slip
 _MANY = 10  # reports, which are unlikely to be all open by chance
 _ROUNDING = 1e-6  # days, within which two moments are the same
@@ -37,10 +38,25 @@ def _on_the_date(rows: Rows, end: float, day: float) -> Iterator[Fact]:
         yield facts.LateBacklogDate(day)
 
 
+def _without_the_unresolved(rows: Rows, resolution: Resolution) -> tuple[Alternative, ...]:
+    """If a filter removed the open reports, the log is nearly whole only up to an earlier date.
+
+    That is the file's last date, less the time within which nearly all its reports were resolved.
+    """
+    waits = resolution.days - rows.days
+    if np.mean(np.isnan(waits)) > 0.5:
+        return ()
+    day = np.nanmax(resolution.days) - np.nanquantile(waits, _NEARLY_ALL)
+    if (time := min(float(rows.time(day)), rows.data.end)) <= 0:
+        return ()
+    label = f"up to {rows.data.date(time)}, after which open reports may be missing"
+    return (Alternative(label, rows.data.until(time)),)
+
+
 def _on_the_count(rows: Rows, resolution: Resolution, is_cut: bool) -> Iterator[Fact]:
     closed = resolution.closed
     if closed.all():
-        yield facts.AllResolved()
+        yield facts.AllResolved(alternatives=_without_the_unresolved(rows, resolution))
     elif not closed.any() and len(closed) >= _MANY:
         yield facts.NoneResolved()
     undated = int(np.sum(rows.chosen & closed & np.isnan(resolution.days)))
