@@ -123,6 +123,11 @@ class Doubt(Fact):
         """`BLOCKERS` is among them only if, under this doubt, a blocker may be open."""
         return Subject.EVERYTHING
 
+    @property
+    def after_more_testing(self) -> tuple[Alternative, ...] | None:
+        """The readings to which further quiet time could be added. None if they are not known."""
+        return self.alternatives or None
+
     def cure(self) -> str:
         """A sentence on what would settle it, for use if none of its offers works."""
         return "Correct the file if it is wrong."

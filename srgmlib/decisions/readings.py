@@ -52,6 +52,15 @@ def other_readings(
             yield tuple(doubt for doubt in doubts if doubt.kind in together.kinds), together
 
 
+def after_more_testing(data: Failures, doubts: list[Doubt]) -> list[Failures] | None:
+    """The readings on which further quiet time must meet a goal. None if one is not known."""
+    doubts = [doubt for doubt in doubts if Subject.FAILURES in doubt.affects]
+    if any(doubt.after_more_testing is None for doubt in doubts):
+        return None
+    lasting = [doubt for doubt in doubts if doubt.after_more_testing]
+    return [data, *(other.data for _, other in other_readings(data, lasting) if other)]
+
+
 def objections(
     met: list[str], data: Failures, doubts: list[Doubt], met_on: Callable[[Failures], set[str]]
 ) -> list[Objection]:

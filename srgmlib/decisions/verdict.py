@@ -127,8 +127,8 @@ class Verdict:
     def quiet_needed(self) -> dict[str, float | None]:
         """For each target, the further time without a failure that would meet it.
 
-        It is None if testing cannot settle it: the log ends in the future, a doubt stands in the
-        way whatever comes, or the target is out of all reach.
+        It is None if testing cannot settle it: the log ends in the future, a doubt must be settled
+        first, or the target is out of all reach.
         """
         return {one.goal: self._quiet(one) for one in self.standings if one.goal in TARGETS}
 
@@ -136,10 +136,11 @@ class Verdict:
         case, silence = self.case, self.case.evidence.silence
         if one.state is State.MET:
             return 0.0
-        others = [other for _, other in readings.other_readings(case.data, case.open_doubts)]
-        if None in others or (silence and silence.to_come):
+        logs = readings.after_more_testing(case.data, case.open_doubts)
+        causes = (doubt for doubt in case.doubts if one.goal in self.held_up_by(doubt))
+        is_not_for_time = any(not doubt.after_more_testing for doubt in causes)
+        if logs is None or is_not_for_time or (silence and silence.to_come):
             return None
-        logs = [case.data, *(other.data for other in others if other)]
         time = waiting.quiet_needed(one.goal, case.method, logs)
         return time if math.isfinite(time) else None
 

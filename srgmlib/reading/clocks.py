@@ -167,10 +167,11 @@ def _for_counts(table: Table, free: list[Column], counts: Column) -> Roles:
     if (dated := _dates(free)) and not any(clock.advances for clock in clocks):
         return {"days": _only(dated, "ends", "starts")}
     unknown = [c for c in with_role(free, None, "serial", "number") if c.is_numeric]
+    has_labels = any(c.hint == "clock" and not c.is_numeric and c.ordinal is not None for c in free)
+    if has_labels and not any(clock.rises for clock in clocks):
+        return {}  # labels such as Sprint 3, beside which hours that go up and down may be effort
     if clocks:
         return _by_name(table, clocks, unknown, counts)
-    if any(column.hint == "clock" and column.ordinal is not None for column in free):
-        return {}  # labels such as Sprint 3
     return _by_values(table, unknown)
 
 

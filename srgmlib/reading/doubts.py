@@ -15,7 +15,7 @@ from srgmlib._types import Array
 from srgmlib.reading import dates
 from srgmlib.reading.facts import ColumnName, listed, runs_on, unless_it_stopped
 from srgmlib.reading.options import option, quote
-from srgmlib.record import Doubt, Offer, Subject
+from srgmlib.record import Alternative, Doubt, Offer, Subject
 
 
 class OtherReading(NamedTuple):
@@ -707,6 +707,10 @@ class LateRow(RowsInDoubt):
     unit: str | None
     word: str
     line: int  # of the first row after the break
+
+    @property
+    def after_more_testing(self) -> tuple[Alternative, ...]:
+        return ()  # whoever reports more testing says that the test lasted so long
 
     def readings(self) -> list[OtherReading]:
         label = f"if the log ends before its break of {self._length}"

@@ -35,9 +35,15 @@ def _trend(found: Findings) -> Section:
     return Section("Trend", notes)
 
 
-def _row(name: str, figures: pd.Series) -> list[str]:
-    is_count, is_chance = name.startswith(("new", "remaining")), name == "mission reliability"
-    written = whole if is_count else words.percent if is_chance else words.rounded
+def _row(found: Findings, name: str, figures: pd.Series) -> list[str]:
+    def written(value: float) -> str:
+        if name.startswith(("new", "remaining")):
+            return whole(value)
+        if name == "mission reliability":
+            return words.percent(value)
+        is_days_away = name.startswith("time to") and words.unit(found.data) == "day"
+        return "under 1" if is_days_away and 0 < value < 1 else words.rounded(value)
+
     estimate, lower, upper = figures
     shown = written(estimate) if np.isfinite(estimate) else words.estimate(estimate)
     return [shown, written(lower), written(upper)]
@@ -48,7 +54,9 @@ def _outlook(found: Findings) -> Section:
     figures = found.outlook.iloc[:, :3]
     first = f"new failures in {span(data, soon.until - data.end)}"
     rows = {first: pd.Series([soon.median, soon.lower, soon.upper]), **dict(figures.iterrows())}
-    table = pd.DataFrame({name: _row(name, row) for name, row in rows.items()}, figures.columns).T
+    table = pd.DataFrame(
+        {name: _row(found, name, row) for name, row in rows.items()}, figures.columns
+    ).T
     notes = [
         f"Method: {method}" + (f" ({STRATEGIES[method]})." if method in STRATEGIES else "."),
         f"The mission is {verdict.mission(found._verdict.case)}, and times are further test "

@@ -131,11 +131,8 @@ def _objection(objection: Objection, in_full: bool) -> str:
         text = f"It is met as the file was read, but not {objection.alternative.label} ({names})."
     else:
         text = f"The file leaves a doubt ({names})."
-    if not in_full:
-        return text
-    if objection.alternative:
-        return " ".join([text, *(doubt.remedy for doubt in objection.doubts)])
-    return f"{text[:-1]}: {objection.doubts[0].text}"
+    details = (capital(doubt.text) for doubt in objection.doubts if in_full)
+    return " ".join([text, *details])
 
 
 def _doubted(verdict: Verdict, goal: str, in_full: bool) -> str:

@@ -18,6 +18,14 @@ CASES = list(csv.DictReader((GATE / "expected.csv").read_text(encoding="utf-8").
 #: What each file that must not pass gets: a no-go, or else the doubt that leaves it undecided.
 WHY = {
     "jira-v3-page1.json": "more-pages",
+    "filter-hides-blocker.xlsx": "hidden-reports",
+    "azure-priority-1.csv": "blocks-by-other-column",
+    "redmine-custom-severity.json": "no-go",
+    "github-prefix.json": "blocking-label",
+    "jira-status-category.csv": "no-go",
+    "reopened-japanese.csv": "unknown-statuses",
+    "bugzilla-url.csv": "no-go",
+    "months-by-count.csv": "no-go",
     "stray-year.csv": "late-row",
     "future-weeks-zero.csv": "possible-effort",
     "effort-falls.csv": "possible-effort",

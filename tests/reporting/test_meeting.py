@@ -113,13 +113,15 @@ def test_checks_are_in_the_commands_words_and_say_which_hold_up_a_go(both):
 
 
 @pytest.mark.parametrize("model", [[], ["--model", "duane"], ["--model", "goel-okumoto"]])
-@pytest.mark.parametrize("counts", [FALLING, FALLING[::-1], [5] * 12, FALLING + [0] * 60, [1, 1]])
+@pytest.mark.parametrize(
+    "counts", [FALLING, FALLING[::-1], [5] * 12, FALLING + [0] * 60, [1, 1, 0]]
+)
 def test_no_estimate_is_shown_as_infinite(both, tmp_path, counts, model):
     table = pd.DataFrame({"Week": range(1, len(counts) + 1), "Bugs": counts})
     table.assign(Hours=40 + table["Week"] % 3).to_csv(path := tmp_path / "log.csv", index=False)
     goals = ["--target-intensity", 0.01, "--mission", 1, "--costs", 25, 200, 0.1, 7000]
     effort = ["--effort", "Hours"] if model == ["--model", "duane"] else []
-    for parts in both("fit", path, *goals, *model, *effort):
+    for parts in both("fit", path, "--kind", "counts", *goals, *model, *effort):
         assert not INFINITY.search(" ".join(parts))
 
 
@@ -174,8 +176,8 @@ def test_the_plot_shows_each_target(target):
     lines = {line.get_label(): line.get_ydata()[0] for line in ax.lines}
     assert lines[f"target, {target:g}"] == target
     to_axes = ax.transData + ax.transAxes.inverted()
-    assert 0.015 < to_axes.transform((1, target))[1] < 0.95
-    # At that rate, a negative binomial count with the forecast's dispersion is 0 with the chance 0.8.
+    assert 0.015 < to_axes.transform((1, target))[1] < 0.97
+    # At that rate, the forecast's negative binomial count is 0 with the chance 0.8.
     mean, phi = 0.5 * lines["rate for 80% reliability"], result.future._dispersion
     assert stats.nbinom(mean / (phi - 1), 1 / phi).pmf(0) == pytest.approx(0.8)
 

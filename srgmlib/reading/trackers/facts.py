@@ -6,7 +6,7 @@ from srgmlib._text import either_spelling, printable
 from srgmlib.reading import dates
 from srgmlib.reading.facts import ColumnName, ColumnsUsed, listed
 from srgmlib.reading.options import option, quote
-from srgmlib.record import Doubt, LeftOut, Subject, Used
+from srgmlib.record import Alternative, Doubt, LeftOut, Subject, Used
 
 # These limits only keep a note readable. The record itself holds everything.
 _MOST_NAMED = 8
@@ -276,6 +276,11 @@ class LateBacklogDate(Harmless):
 @dataclass(frozen=True)
 class AllResolved(Doubt):
     kind = "all-resolved"
+    reaches_the_end: bool = False  # whether the log is nearly whole up to its end in any case
+
+    @property
+    def after_more_testing(self) -> tuple[Alternative, ...] | None:
+        return self.alternatives if self.reaches_the_end else None
 
     def sentence(self) -> str:
         return (

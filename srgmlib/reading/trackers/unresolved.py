@@ -38,25 +38,27 @@ def _on_the_date(rows: Rows, end: float, day: float) -> Iterator[Fact]:
         yield facts.LateBacklogDate(day)
 
 
-def _without_the_unresolved(rows: Rows, resolution: Resolution) -> tuple[Alternative, ...]:
+def _all_resolved(rows: Rows, resolution: Resolution) -> facts.AllResolved:
     """If a filter removed the open reports, the log is nearly whole only up to an earlier date.
 
-    That is the file's last date, less the time within which nearly all its reports were resolved.
+    That is the export's last date, less the time within which nearly all its reports were resolved.
     """
-    waits = resolution.days - rows.days
+    data, waits = rows.data, resolution.days - rows.days
     if np.mean(np.isnan(waits)) > 0.5:
-        return ()
-    day = np.nanmax(resolution.days) - np.nanquantile(waits, _NEARLY_ALL)
-    if (time := min(float(rows.time(day)), rows.data.end)) <= 0:
-        return ()
-    label = f"up to {rows.data.date(time)}, after which open reports may be missing"
-    return (Alternative(label, rows.data.until(time)),)
+        return facts.AllResolved()
+    last = max(float(rows.time(np.nanmax(resolution.days))), data.end)
+    time = min(last - np.nanquantile(waits, _NEARLY_ALL) / rows.length, data.end)
+    if time <= 0:
+        return facts.AllResolved()
+    label = f"up to {data.date(time)}, after which open reports may be missing"
+    whole = Alternative(label, data.until(time))
+    return facts.AllResolved(reaches_the_end=bool(time == data.end), alternatives=(whole,))
 
 
 def _on_the_count(rows: Rows, resolution: Resolution, is_cut: bool) -> Iterator[Fact]:
     closed = resolution.closed
     if closed.all():
-        yield facts.AllResolved(alternatives=_without_the_unresolved(rows, resolution))
+        yield _all_resolved(rows, resolution)
     elif not closed.any() and len(closed) >= _MANY:
         yield facts.NoneResolved()
     undated = int(np.sum(rows.chosen & closed & np.isnan(resolution.days)))
