@@ -21,10 +21,10 @@ def strict(text):
 def test_fit_prints_a_short_answer(run):
     status, out, _ = run("fit", INPUTS / "tracker-export.csv")
     assert status == 0
-    assert out.startswith("The data shows reliability growth")
+    assert "The data shows reliability growth" in " ".join(out.split()).partition("APPENDIX")[0]
     for part in ("'Created'", "Laplace", "Ranking", "Forecast", "Method: tracking", "MTBF"):
         assert part in out
-    assert len(out.splitlines()) < 60
+    assert len(out.splitlines()) < 75
 
 
 def test_json_matches_the_library(run):

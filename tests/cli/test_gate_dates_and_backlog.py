@@ -18,6 +18,11 @@ QUICK = ["--model", TWO[0], "--model", TWO[1]]
 RELEASE = ["fit", EXPORT, "--where", WHERE[0], "--where", WHERE[1], *QUICK]
 
 
+def opens_with(out, verdict):
+    """Whether the first paragraph has a line that begins with the verdict."""
+    return (f"\nVerdict: {verdict} " if verdict else "\nNo verdict.") in out.partition("\n\n")[0]
+
+
 @pytest.mark.parametrize(
     ("goals", "verdict"),
     [
@@ -35,7 +40,7 @@ def test_the_gate(run, goals, verdict):
     assert (status, strict(out)["verdict"]) == (0 if verdict == "go" else 3, verdict)
     assert ("no goal is stated" in err) == (verdict is None)
     status, out, _ = run(*RELEASE, *goals)
-    assert status == 0 and out.startswith(f"Verdict: {verdict}." if verdict else "The data shows")
+    assert status == 0 and opens_with(out, verdict)
 
 
 def test_a_closed_pipe_does_not_open_the_gate():
@@ -54,7 +59,7 @@ def test_the_export_is_used_whole(run, tmp_path):
     drawn = [Path(path).name for path in answer["export_plots"]]
     assert drawn == ["srgm-backlog.png", "srgm-releases.png"]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    order = ["Verdict: no-go", "The data shows", "<h2>Backlog", "beside the earlier ones"]
+    order = ["Verdict: no-go", "The data shows", "<h3>Backlog", "beside the earlier ones"]
     assert sorted(order, key=page.index) == order
     export = srgm.read_export(EXPORT, where=WHERE)
     same = srgm.analyse(
@@ -74,7 +79,7 @@ def test_a_backlog_is_judged_with_too_few_failures(run, tmp_path, more, verdict)
     (path := tmp_path / "log.csv").write_text(log)
     report = "--report", tmp_path / "report.html"
     status, out, _ = run("fit", path, "--no-open-blocker", *more, *report)
-    assert status == 0 and out.startswith(f"Verdict: {verdict}.") and "Open: 1 of 2" in out
+    assert status == 0 and opens_with(out, verdict) and "Open: 1 of 2" in out
 
 
 @pytest.mark.parametrize(
@@ -115,9 +120,9 @@ HIDING = """Created,Priority,Status,Affects Version/s
 @pytest.mark.parametrize(
     ("version", "where", "verdict", "reason"),
     [
-        ("2.0", "Priority=Major,Minor", "undecided", "leaves out 1 open report"),
-        ("2.0", "Status=Closed", "undecided", "leaves out 1 open report"),
-        ("", "Affects Version/s=2.0", "undecided", "leaves out 1 open report"),
+        ("2.0", "Priority=Major,Minor", "undecided", "(reports-left-out)"),
+        ("2.0", "Status=Closed", "undecided", "(reports-left-out)"),
+        ("", "Affects Version/s=2.0", "undecided", "(reports-left-out)"),
         ("3.0", "Affects Version/s=2.0", "go", "that you left out have 1 open blocker."),
         ("2.0", "Priority!=Minor", "no-go", "1 blocker is still open"),
     ],
@@ -146,7 +151,7 @@ def test_a_blocker_may_belong_to_the_release_by_another_name(run, tmp_path, affe
     choice = "--where", "Affects Version/s=2.0", "--no-open-blocker", "--json"
     answer = strict(run("fit", path, *choice)[1])
     assert answer["verdict"] == verdict
-    assert ("may block: line(s) 3." in " ".join(answer["notes"])) == (verdict != "go")
+    assert ("may be open: line 3." in " ".join(answer["notes"])) == (verdict != "go")
 
 
 @pytest.mark.parametrize(("kind", "verdict"), [("Regression", "undecided"), ("Story", "go")])
@@ -155,17 +160,6 @@ def test_a_blocker_may_be_a_bug_by_another_name(run, tmp_path, kind, verdict):
     (path := tmp_path / "log.csv").write_text("\n".join(["Created,Type,Priority,Status", *rows]))
     answer = strict(run("fit", path, "--where", "Type=Bug", "--no-open-blocker", "--json")[1])
     assert answer["verdict"] == verdict
-
-
-@pytest.mark.parametrize(
-    ("name", "more", "hint"),
-    [("Testers", [], True), ("Testers", ["--effort", "Testers"], False), ("Room", [], False)],
-)
-def test_a_go_points_to_effort_that_was_not_used(run, tmp_path, name, more, hint):
-    rows = [f"{week},{count},5" for week, count in enumerate(FALLING, start=1)]
-    (path := tmp_path / "log.csv").write_text("\n".join([f"Week,Bugs,{name}", *rows]))
-    answer = strict(run("fit", path, *more, "--target-intensity", 9, "--json", *QUICK)[1])
-    assert answer["verdict"] == "go" and ("is the test effort" in answer["reason"]) == hint
 
 
 DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
@@ -180,18 +174,18 @@ DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
     ("row", "more", "verdict", "reason"),
     [
         ("2024-01-12,Minor,Low,ui,Open,", [], "go", "Blocker)."),
-        ("2024-01-12,Minor,Blocker,ui,Open,", [], "undecided", "name 1 report that may block."),
+        ("2024-01-12,Minor,Blocker,ui,Open,", [], "undecided", "(blocks-by-other-column)"),
         ("2024-01-12,Minor,Blocker,ui,Open,", ["--severity", "Severity"], "go", "Blocker)."),
         ("2024-01-12,Minor,Blocker,ui,Open,", ["--severity", "Priority"], "no-go", "Blocker)."),
         ("2024-01-12,Minor,Blocker,ui,Closed,2024-01-13", [], "go", "Blocker)."),
-        ("2024-01-12,Minor,Low,release-blocker,Open,", [], "undecided", "that may block."),
-        ("2024-01-12,Blocker,Low,,Failed QA,2024-01-13", [], "undecided", "that may block."),
-        ("2024-01-12,Minor,Low,,Failed QA,2024-01-13", [], "go", "needs checking."),
+        ("2024-01-12,Minor,Low,release-blocker,Open,", [], "undecided", "(blocking-label)"),
+        ("2024-01-12,Blocker,Low,,Failed QA,2024-01-13", [], "undecided", "(unknown-statuses)"),
+        ("2024-01-12,Minor,Low,,Failed QA,2024-01-13", [], "go", "Blocker)."),
         (
             ",Blocker,Low,,Open,",
             ["--where", "Created!="],
             "undecided",
-            "open report that may block.",
+            "(undated-reports)",
         ),
         (",,,ui,,", ["--where", "Created!="], "go", "Blocker)."),
         ("2024-01-25,Blocker,Low,,Open,", ["--end", "2024-01-23"], "go", "has 1 open blocker."),
@@ -201,7 +195,8 @@ DISPUTED = """Created,Severity,Priority,Labels,Status,Resolved
 def test_a_blocker_by_any_sign_is_not_passed_over(run, tmp_path, row, more, verdict, reason):
     (path := tmp_path / "log.csv").write_text(DISPUTED.format(row))
     answer = strict(run("fit", path, *more, "--no-open-blocker", "--json", *QUICK)[1])
-    assert answer["verdict"] == verdict and answer["reason"].endswith(reason)
+    assert answer["verdict"] == verdict and reason in answer["reason"]
+    assert verdict == "undecided" or answer["reason"].endswith(reason)
 
 
 @pytest.mark.parametrize(("date", "passed"), [("2025-01-01", True), ("2025-03-31", False)])
@@ -209,7 +204,7 @@ def test_a_release_date_that_has_come_still_gets_its_verdict(run, date, passed):
     status, out, _ = run(*RELEASE, "--target-intensity", 5, "--until", date, "--gate", "--json")
     answer = strict(out)
     assert (status, answer["verdict"]) == (0, "go")
-    assert ("--until was not used" in " ".join(answer["notes"])) == passed
+    assert ("(--until) was not used" in " ".join(answer["notes"])) == passed
     assert (answer["forecast"]["date"] == date) != passed
 
 
@@ -225,7 +220,7 @@ def test_the_best_logs_get_a_verdict(run, tmp_path, failures, target, verdict):
     rows = [f"{week},{int(week <= failures)}" for week in range(1, 64)]
     (path := tmp_path / "log.csv").write_text("\n".join(["Week,Bugs", *rows]))
     status, out, _ = run("fit", path, "--target-intensity", target)
-    assert status == 0 and out.startswith(f"Verdict: {verdict}.")
+    assert status == 0 and opens_with(out, verdict)
     assert ("With so few failures" in out.replace("\n", " ")) == (verdict == "go")
     assert run("fit", path)[0] == 2
 

@@ -64,7 +64,7 @@ def test_it_always_answers(seed):
     json.dumps(result.to_dict(), allow_nan=False)
     table = result.outlook
     assert ((table["lower"] <= table["estimate"]) & (table["estimate"] <= table["upper"])).all()
-    assert str(result).startswith(f"Verdict: {result.verdict}.")
+    assert f"\nVerdict: {result.verdict} for a release" in str(result)
 
 
 def badness(data):
@@ -103,14 +103,14 @@ def test_no_date_without_evidence(seed, models):
     result = srgm.analyse(weekly(rising), GOALS, models=models)
     assert result.headline.startswith("No reliability growth")
     assert np.isinf(result.outlook["estimate"].filter(like="time to target")).all()
-    for promise in ("Expect it after", "least after", "If the decline lasts"):
+    for promise in ("expect to reach it", "least after", "If the decline lasts"):
         assert promise not in str(result).replace("\n", " ")
 
 
 def test_growth_gets_its_date():
     result = srgm.analyse(weekly(FALLING), srgm.Goals(intensity=1), models=TWO)
     assert 0 < result.outlook["estimate"]["time to target intensity"] < 12
-    assert "Expect it after" in result.answer[2]
+    assert "expect to reach it" in result.answer[2]
 
 
 @pytest.mark.parametrize("seed", range(8))

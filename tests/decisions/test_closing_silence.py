@@ -58,19 +58,19 @@ def test_a_short_silence_counts_if_effort_shows_that_testing_went_on():
 
 
 @pytest.mark.parametrize(
-    ("failure", "mission", "verdict_then"),
+    ("failure", "mission", "reason_then"),
     [
-        (2000, 0.05, "no-go"),  # More testing would have paid.
-        (10, 0.15, "undecided"),  # The mission might have been more likely to fail than not.
+        (2000, 0.05, "more testing is expected to pay"),
+        (10, 0.15, "more likely to fail than not"),
     ],
 )
-def test_a_short_silence_does_not_make_today_the_cheapest_release(failure, mission, verdict_then):
+def test_a_short_silence_does_not_make_today_the_cheapest_release(failure, mission, reason_then):
     goals = srgm.Goals(costs=srgm.CostModel(50, 0, 0, failure, mission))
     then, now = (analysed(log(ACTIVE + [0] * quiet), goals) for quiet in (0, 4))
-    assert then.verdict == verdict_then
+    assert reason_then in then.reason
     assert now.outlook.loc["time to cheapest release", "estimate"] == 0
     assert now.outlook.loc["mission reliability", "lower"] > 0.5
-    assert now.verdict == "undecided"
+    assert now.verdict == "undecided" and "a pause" in now.reason
 
 
 def test_a_few_quiet_days_among_other_rows_need_no_caution():

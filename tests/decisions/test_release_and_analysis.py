@@ -114,7 +114,8 @@ def test_no_growth_leads_the_answer():
     result = srgm.analyse(
         srgm.FailureCounts(np.arange(1, 13), [5, 4, 6, 5, 5, 7, 4, 5, 6, 5, 6, 5])
     )
-    assert str(result).startswith("No reliability growth")
+    assert result.answer[0].startswith("No reliability growth")
+    assert "No reliability growth" in " ".join(str(result).split()).partition("APPENDIX")[0]
     answer = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert answer["outlook"]["figures"]["remaining faults"]["upper"] == "Infinity"
 

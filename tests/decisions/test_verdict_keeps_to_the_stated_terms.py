@@ -74,3 +74,11 @@ def test_the_time_before_a_short_silence_is_judged_for_the_same_mission():
     assert srgm.analyse(data, week, models=MODELS).verdict == "go"
     result = srgm.analyse(data, whole, models=MODELS)
     assert result.verdict == "undecided" and "a pause" in result.reason
+
+
+@pytest.mark.parametrize("models", [MODELS, MODELS[0]])
+@pytest.mark.parametrize(("own", "other", "verdict"), [(2, 0.001, "undecided"), (0.01, 2, "go")])
+def test_the_costs_are_judged_for_their_own_mission(models, own, other, verdict):
+    for mission in (None, other):
+        goals = srgm.Goals(mission, costs=srgm.CostModel(50, 0, 0, 10, own))
+        assert srgm.analyse(log(FALLING), goals, models=models).verdict == verdict

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import srgmlib as srgm
-from srgmlib.decisions.verdict import Caution, Ground, State, judge_findings
+from srgmlib.decisions.standing import Ground, State
 from srgmlib.failures import record_of
 from srgmlib.reading import doubts, facts
 from srgmlib.reading.effort import EFFORT
@@ -80,7 +80,7 @@ def test_unused_effort_gets_its_warning_however_it_is_named(names, log):
 def test_our_own_words_as_a_name_raise_no_doubt(name, log, run, tmp_path):
     arguments = ("--model", "goel-okumoto", "--target-intensity", 9, "--gate")
     status, text, _ = run("fit", weekly(log, name), *arguments, "--report", tmp_path / "r.html")
-    assert status == 0 and WARNING not in text and "First see" not in text
+    assert status == 0 and WARNING not in text and "\nCheck\n" not in text
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert 'class="verdict go"' in page and "<aside>" not in page
 
@@ -142,11 +142,12 @@ def test_each_kind_of_doubt_has_a_name_of_its_own():
 
 
 def test_the_verdict_gives_its_grounds_as_values(log):
-    verdict = judge_findings(analysed(srgm.read_failures(weekly(log, "Staff"))))
+    verdict = analysed(srgm.read_failures(weekly(log, "Staff")))._verdict
     assert [(one.goal, one.state, one.ground) for one in verdict.standings] == [
         ("intensity", State.MET, Ground.RANGE)
     ]
-    assert verdict.cautions == (Caution.EFFORT_UNUSED, Caution.READING_DOUBTED)
+    assert [doubt.kind for doubt in verdict.case.doubts] == ["possible-effort"]
+    assert verdict.objections == verdict.cautions == ()
 
 
 def test_the_record_goes_where_the_notes_go():
@@ -167,10 +168,11 @@ def test_a_users_notes_join_the_record(log):
     data.notes += ("From the lab.", "Check: week 3 was short.")
     assert data.notes[-2:] == ("From the lab.", "Check: week 3 was short.")
     assert record_of(data).facts[:-2] == before
-    reason = analysed(data).reason
-    assert WARNING in reason and "needs checking" in reason
+    result = analysed(data)
+    assert [doubt["name"] for doubt in result.to_dict()["doubts"]] == ["possible-effort", "stated"]
+    assert result.reason.endswith("The file leaves a doubt (stated). Week 3 was short.")
     data.notes = ()
-    assert WARNING not in analysed(data).reason
+    assert (analysed(data).verdict, analysed(data).to_dict()["doubts"]) == ("go", [])
 
 
 @pytest.mark.parametrize("names", [["Tester hours"], ["Tester's hours"], ["Staff", "Staff"]])
@@ -179,7 +181,9 @@ def test_notes_that_are_copied_as_text_keep_their_warning(names, log):
     built = srgm.FailureCounts(read.ends, read.counts, unit=read.unit)
     built.notes = read.notes
     assert built.notes == read.notes
-    assert analysed(built).reason == analysed(read).reason
+    # Words alone give no other reading to compute.
+    assert (analysed(read).verdict, analysed(built).verdict) == ("go", "undecided")
+    assert WARNING in analysed(built).reason
 
 
 def test_the_record_is_no_field_of_an_export_and_survives_a_copy():

@@ -10,14 +10,13 @@ from pathlib import Path
 import pytest
 
 import srgmlib as srgm
-from srgmlib._text import same_text
 from srgmlib.failures import record_of
 from srgmlib.reading.trackers import with_whole_record
 from srgmlib.reporting import figures
 from srgmlib.reporting.page import as_html
 
 FOLDER = Path(__file__).parent / "pickles"
-EFFORT = "If column 'Tester hours' is the test effort"
+EFFORT = "Column 'Tester hours' may be the test effort"
 
 
 def load(name):
@@ -42,8 +41,9 @@ def test_an_export_keeps_its_doubts_and_the_blocker_that_was_left_out():
     assert with_whole_record(export).data.notes == said["notes"] + said["own notes"]
     assert len(record_of(export.data).doubts) == 1
     assert judged(export.data, export.backlog, no_open_blocker=True).verdict == "undecided"
-    reason = judged(export.data, intensity=1).reason
-    assert "have only rows that you left out" in reason and "needs checking" in reason
+    assert "(stated)" in judged(export.data, intensity=1).reason
+    accepted = srgm.analyse(export.data, srgm.Goals(intensity=1), models="duane", accept="stated")
+    assert accepted.verdict == "go" and "have only rows that you left out" in accepted.reason
     assert "Open: 0 of 9 reports." in repr(export.backlog)
 
 
@@ -51,7 +51,8 @@ def test_an_export_keeps_its_doubts_and_the_blocker_that_was_left_out():
 def test_an_analysis_gives_the_verdict_that_it_gave(name):
     result, said = load(f"analysis-{name}-1.2.0")
     assert result.verdict == said["verdict"]
-    assert same_text(result.reason, said["reason"])
+    assert result.reason[:25] == said["reason"][:25]
+    assert ("needs checking" in result.reason) == (result.verdict == "go")
 
 
 @pytest.mark.parametrize(
@@ -65,10 +66,10 @@ def test_an_analysis_gives_the_verdict_that_it_gave(name):
 )
 def test_an_analysis_can_be_written_in_every_form(name, verdict):
     result, _ = load(f"analysis-{name}")
-    assert str(result).startswith(f"Verdict: {verdict}. ")
+    assert f"\nVerdict: {verdict} for" in str(result)
     assert json.loads(json.dumps(result.to_dict()))["verdict"] == verdict
-    page = as_html(result.data, result, figures.outlook_drawings(result), name="log")
-    assert f"Verdict: {verdict}<" in page and page.count("<img") == 3
+    page = as_html(result, figures.outlook_drawings(result))
+    assert f"Verdict: {verdict} for" in page and page.count("<img") == 3
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
 
@@ -76,7 +77,7 @@ def test_an_analysis_from_before_there_were_verdicts_keeps_its_figures():
     result, said = load("analysis-two-1.1.0")
     assert result.forecast.median == said["forecast"]
     assert result.future.intensity(14) == pytest.approx(said["intensity"], rel=1e-6)
-    assert EFFORT in result.reason
+    assert EFFORT in " ".join(str(result).split())
 
 
 def test_such_an_analysis_gets_no_go_from_a_pause():

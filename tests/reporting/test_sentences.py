@@ -14,7 +14,10 @@ import pytest
 import srgmlib as srgm
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.silence import Silence
-from srgmlib.reporting import answer, words
+from srgmlib.decisions.verdict import Verdict
+from srgmlib.reading.trackers.facts import Unrated
+from srgmlib.reporting import words
+from srgmlib.reporting.meeting import meeting
 from tests.decisions.test_advice_properties import FALLING, TWO, dated, timed, weekly
 
 INF = np.inf
@@ -28,6 +31,13 @@ ROWS = {
     "MTBF": (0.4, 0.2, 0.7),
     "mission reliability": (0.6, 0.55, 0.8),
 }
+
+
+@pytest.fixture(autouse=True)
+def fixed_figures(monkeypatch):
+    """These too are put in by hand. `test_how_sure_and_how_long` computes them."""
+    monkeypatch.setattr(Verdict, "chances", {"intensity": 0.41, "reliability": 0.67})
+    monkeypatch.setattr(Verdict, "quiet_needed", {"intensity": 7.2, "reliability": 10.5})
 
 
 def trends(whole="growth", recent="no trend", recent_leads=False):
@@ -106,11 +116,12 @@ RELAPSE = (
 def test_the_headline_and_whether_it_allows_a_date(tests, text, dates):
     result = found({RATE: (5, 1, 9)}, trends=tests)
     assert result.headline == result.answer[0] == text
-    assert ("Expect it after" in result.answer[2]) == dates
+    assert ("expect to reach it after" in result.answer[2]) == dates
 
 
 BOUND = "If the decline lasts, testing of this kind has about 14 faults left to find (3 to 90)."
-NO_BOUND = "The data puts no upper limit on the faults that remain."
+NO_BOUND = "The data puts no upper limit on the faults that remain, {}."
+THREE = NO_BOUND.format("but there are at least 3")
 
 
 @pytest.mark.parametrize(
@@ -120,12 +131,24 @@ NO_BOUND = "The data puts no upper limit on the faults that remain."
         (
             {"forecast": ahead(13, 1, 0, 1200, 0.8), "trends": FLAT},
             "1 week, expect about 1 more failure (80% range: 0 to 1,200)",
-            NO_BOUND,
+            THREE,
         ),
         (
             {"forecast": ahead(upper=INF), "rows": {"remaining faults": (14, 3, INF)}},
             "3 weeks, expect about 7 more failures (95% range: at least 2, with no upper limit)",
-            NO_BOUND,
+            THREE,
+        ),
+        *(
+            (
+                {"rows": {"remaining faults": (INF, least, INF)}},
+                "3 weeks, expect about 7 more failures (95% range: 2 to 19)",
+                NO_BOUND.format(text),
+            )
+            for least, text in [
+                (0, "and the least is 0"),
+                (1, "but there is at least 1"),
+                (INF, "but there are at least 2"),  # as in the forecast
+            ]
         ),
     ],
 )
@@ -134,8 +157,8 @@ def test_what_to_expect(changes, soon, left):
 
 
 NOW = "The chance of 2 weeks without a failure is now 60%."
-EXPECT = "Expect it after another 5 weeks, though it could take"
-FAR = "not met, and is not in sight: a test three times as long would probably miss it."
+EXPECT = "On the present trend, expect to reach it after another 5 weeks, though it could take"
+FAR = "not met. It is not in sight: a test three times as long would probably miss it."
 
 
 @pytest.mark.parametrize(
@@ -151,7 +174,7 @@ FAR = "not met, and is not in sight: a test three times as long would probably m
         ((5, 1, 25), f"not met. {EXPECT} far longer.", "no-go"),
         (
             (24, 1, INF),
-            "not met. Expect it after another 24 weeks, though it could take far longer.",
+            f"not met. {EXPECT.replace('5', '24')} far longer.",
             "no-go",
         ),
         ((25, 1, INF), FAR, "no-go"),
@@ -165,18 +188,18 @@ def test_a_target(row, what, time, state, verdict):
 
 def test_a_target_with_no_growth():
     text = found({RATE: (INF, 1, INF)}, trends=FLAT).answer[2]
-    assert text.endswith("not met, and with no growth in evidence there is no date for it.")
+    assert text.endswith("not met. With no growth in evidence, there is no date for it.")
     assert found({RATE: (0, 0, 0)}, trends=FLAT).answer[2].endswith("of 0.5 is met.")
 
 
 @pytest.mark.parametrize(
     ("until", "text"),
     [
-        (21, "in time for time 21."),
-        (20, "probably in time for time 20, but not surely."),
-        (17, "probably in time for time 17, but not surely."),
-        (14, "probably too late for time 14."),
-        (13, "too late for time 13."),
+        (21, "in time for week 21."),
+        (20, "probably in time for week 20, but not surely."),
+        (17, "probably in time for week 17, but not surely."),
+        (14, "probably too late for week 14."),
+        (13, "too late for week 13."),
     ],
 )
 def test_the_planned_date(until, text):
@@ -197,11 +220,18 @@ RISKY = {"mission reliability": (0.6, 0.5, 0.8)}
     ("rows", "tests", "text", "verdict", "reason"),
     [
         (
-            {CHEAPEST: (0.5, 0, 9)},
+            {CHEAPEST: (0.5, 0.1, 9)},
             trends(),
             "The expected cost is least after another 0.5 weeks.",
             "no-go",
             "cheaper to go on testing",
+        ),
+        (
+            {CHEAPEST: (0.5, 0, 9)},
+            trends(),
+            "The expected cost is least after another 0.5 weeks.",
+            "undecided",
+            "today may yet be the cheapest",
         ),
         (
             {CHEAPEST: (0, 0, 9)},
@@ -309,7 +339,7 @@ def test_how_far_to_trust_it(changes, more):
     result = found(**changes)
     assert result.answer[3].startswith(USUAL + more)
     assert result.answer[3] == USUAL + more or "an import" in more  # the reader may add a check
-    assert "First see" not in answer.paragraphs(result, with_checks=False)[3]
+    assert ("Take care" in " ".join(meeting(result).checks)) == ("Take care" in more)
 
 
 @pytest.mark.parametrize(
@@ -335,10 +365,10 @@ def test_a_named_model_is_named(phi, more):
     [
         (0.0009, "below 0.1%"),
         (0.001, "0.1%"),
-        (0.049, "4.9%"),
-        (0.05, "5%"),
-        (0.95, "95%"),
-        (0.951, "95.1%"),
+        (0.009, "0.9%"),
+        (0.049, "5%"),
+        (0.951, "95%"),
+        (0.991, "99.1%"),
         (0.999, "99.9%"),
         (0.9991, "above 99.9%"),
     ],
@@ -348,20 +378,26 @@ def test_a_chance_is_never_certain(chance, text):
 
 
 MET, UNKNOWN, MISSED = (0, 0, 0), (0, 0, 9), (5, 1, 9)
-BY_RATE = "The target of 0.5 per week {}: the failure rate is about 2.5 (1.5 to 4.5)."
-BY_CHANCE = (
-    "The target reliability of 90% {}: the chance of 2 weeks without a failure is 60% (55% to 80%)."
+BY_RATE = (
+    "The target of 0.5 per week is {}: the failure rate is about 2.5 (1.5 to 4.5). The chance that "
+    "it is met today is 41%{}."
 )
+BY_CHANCE = (
+    "The target reliability of 90% is {}: the chance of 2 weeks without a failure is 60% (55% to "
+    "80%). The chance that it is met today is 67%{}."
+)
+WAIT = "To confirm it would take another {} weeks of testing without a failure"
+NEEDS = f", and a go needs 97.5%. {WAIT}"
 
 
 @pytest.mark.parametrize(
     ("rate", "chance", "verdict", "reason"),
     [
-        (MET, MET, "go", f"{BY_RATE} {BY_CHANCE}".format("is met", "is met")),
-        (MET, UNKNOWN, "undecided", BY_CHANCE.format("is not confirmed")),
-        (UNKNOWN, MET, "undecided", BY_RATE.format("is not confirmed")),
-        (MISSED, UNKNOWN, "no-go", BY_RATE.format("is missed")),
-        (MET, MISSED, "no-go", BY_CHANCE.format("is missed")),
+        (MET, MET, "go", f"{BY_RATE} {BY_CHANCE}".format("met", "", "met", "")),
+        (MET, UNKNOWN, "undecided", BY_CHANCE.format("not confirmed", NEEDS.format(11))),
+        (UNKNOWN, MET, "undecided", BY_RATE.format("not confirmed", NEEDS.format(8))),
+        (MISSED, UNKNOWN, "no-go", BY_RATE.format("missed", "")),
+        (MET, MISSED, "no-go", BY_CHANCE.format("missed", "")),
     ],
 )
 def test_the_worst_goal_decides(rate, chance, verdict, reason):
@@ -371,7 +407,7 @@ def test_the_worst_goal_decides(rate, chance, verdict, reason):
 
 def test_no_goal_no_verdict():
     assert (found().verdict, found().answer[2]) == (None, NOW)
-    assert "No goal" in found().reason and str(base()).startswith(GROWTH)
+    assert "No goal" in found().reason and "No verdict." in str(base())
 
 
 @pytest.mark.parametrize(
@@ -384,7 +420,7 @@ def test_no_goal_no_verdict():
     ],
 )
 def test_a_named_model_cannot_give_a_go_alone(model, tracked, verdict, aside):
-    result = found({RATE: model}, _tracked=table({RATE: tracked}))
+    result = found({RATE: model}, _tracked=table({RATE: tracked}), future=None)
     assert (result.verdict, "That is by tracking" in result.reason) == (verdict, aside)
 
 
@@ -405,7 +441,8 @@ def backlog(*still_open):
         (
             ["Minor", None],
             "undecided",
-            "It is not known whether a blocker is open: some open reports have no severity.",
+            "It is not known whether a blocker is open. The file leaves a doubt (unrated). "
+            + Unrated(1).text,
         ),
     ],
 )
@@ -419,7 +456,7 @@ def test_open_blockers(still_open, verdict, reason):
 def test_severities_of_unknown_rank_give_no_go_ahead():
     odd = srgm.Backlog([1, 1], [2, None], 9, severity=["red", "green"])
     result = found(goals=srgm.Goals(no_open_blocker=True), backlog=odd)
-    assert result.verdict == "undecided" and "a severity that may block" in result.reason
+    assert result.verdict == "undecided" and "(unknown-severities)" in result.reason
 
 
 @pytest.mark.parametrize(
@@ -429,14 +466,14 @@ def test_severities_of_unknown_rank_give_no_go_ahead():
         ({"trends": trends("decay")}, " But failures are becoming more frequent."),
         ({"backlog": backlog("Blocker")}, " Your goals ignore 1 open blocker."),
         (
-            {"data": noted("Check: it.")},
+            {"data": noted("Check: it."), "_terms": None},  # as an earlier release stored it
             " This rests on a reading of the file that needs checking.",
         ),
     ],
 )
 def test_a_go_carries_its_cautions(changes, caution):
-    assert found({RATE: MET}, **changes).reason == BY_RATE.format("is met") + caution
-    assert found({RATE: MISSED}, **changes).reason == BY_RATE.format("is missed")
+    assert found({RATE: MET}, **changes).reason == BY_RATE.format("met", "") + caution
+    assert found({RATE: MISSED}, **changes).reason == BY_RATE.format("missed", "")
 
 
 @pytest.mark.parametrize(
@@ -487,10 +524,8 @@ def test_a_short_silence_alone_meets_no_goal(row, name, in_reach, out_of_reach):
         assert unsure.answer[2] == sure.answer[2][:-1] + ", if testing went on to the end."
     assert found({row: MISSED}, _silence=out_of_reach).verdict == "no-go"
     unwatched = found({row: MET}, _silence=out_of_reach._replace(unwatched=True))
-    assert unwatched.reason == (
-        f"{unsure.reason} The file does not show that this test ran so long. If it did, give end "
-        "(--end)."
-    )
+    more = " The file does not show that this test ran so long. If it did, give end (--end)."
+    assert unwatched.reason == unsure.reason.replace("the same.", f"the same.{more}")
 
 
 def test_a_short_silence_says_what_would_make_it_count():
@@ -500,8 +535,8 @@ def test_a_short_silence_says_what_would_make_it_count():
         found({RATE: MET}, _silence=short, data=data).reason
         for data in (weekly(FALLING), timed(FALLING))
     )
-    assert counts.endswith(f"{wait}, or if effort (--effort) shows that testing went on.")
-    assert times.endswith(f"{wait}.")
+    assert f"{wait}, or if effort (--effort) shows that testing went on. To confirm" in counts
+    assert times.endswith(f"{wait}. {WAIT.format(8)}.")
     assert "will count" not in found({RATE: MET}, _silence=short._replace(unwatched=True)).reason
 
 
@@ -516,5 +551,5 @@ def test_effort_is_named_where_it_is_used():
 def test_a_certain_chance_has_no_range():
     sure = {"mission reliability": (0.9999, 0.9995, 1), CHANCE: MET}
     nearly = {"mission reliability": (0.998, 0.998, 0.9982), CHANCE: MET}
-    assert found(sure).reason.endswith("failure is above 99.9%.")
-    assert found(nearly).reason.endswith("failure is 99.8%.")
+    assert "failure is above 99.9%. " in found(sure).reason
+    assert "failure is 99.8%. " in found(nearly).reason
