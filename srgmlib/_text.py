@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from decimal import Decimal
 from numbers import Integral, Real
 
+import numpy as np
 import pandas as pd
 
 _NUMBER = re.compile(r"([-+]?(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?:[eE][-+]?\d+)?)")
@@ -32,8 +33,23 @@ def number(value: object, digits: int = 4) -> str:
     if math.isnan(x):
         return "–"
     if math.isinf(x):
-        return "no limit" if x > 0 else "no lower limit"
+        return "no limit" if x > 0 else "-∞"  # such as the logarithm of a chance of 0
     return f"{x:.0f}" if 10**digits <= abs(x) + 0.5 < 1e9 else f"{x + 0.0:.{digits}g}"
+
+
+def rounded(value: float) -> str:
+    """An estimate: a whole number from 10 on, and two digits below that.
+
+    >>> [rounded(value) for value in (1234.5, 54.4, 2.71, 0.0139, 0.0000123)]
+    ['1,234', '54', '2.7', '0.014', '0.000012']
+    """
+    if not math.isfinite(value):
+        return number(value)
+    if value >= 10:
+        return f"{value:,.0f}" if value < 1e9 else number(value, 2)
+    if value < 1e-6:
+        return number(value, 2)
+    return np.format_float_positional(value, 2, unique=False, fractional=False, trim="-")
 
 
 def percent(share: float) -> str:
@@ -58,9 +74,13 @@ def in_the_commands_words() -> Iterator[None]:
         _FOR_THE_COMMAND.reset(token)
 
 
+def is_for_the_command() -> bool:
+    return _FOR_THE_COMMAND.get()
+
+
 def either_spelling(python: str, command: str) -> str:
     """An option, for a reader who may be in Python or in the terminal."""
-    return command if _FOR_THE_COMMAND.get() else f"{python} ({command})"
+    return command if is_for_the_command() else f"{python} ({command})"
 
 
 def printable(text: str) -> str:

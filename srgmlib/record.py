@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
-from srgmlib._text import either_spelling
+from srgmlib._text import either_spelling, is_for_the_command, number, rounded
 from srgmlib._types import Array
 
 if TYPE_CHECKING:
@@ -34,12 +34,17 @@ class Outcome:
     offer: Offer
     python: str  # the offer as an argument
     command: str  # the offer as an option of the command
-    headline: str  # such as "26 failures in 250 days"
+    failures: int
+    length: float  # of the test
+    unit: str | None
     needs_more: bool = False  # whether a further question had to be answered to get there
 
     def __str__(self) -> str:
         further = "a further choice that can give " if self.needs_more else ""
-        return f"{either_spelling(self.python, self.command)} for {further}{self.headline}"
+        length = rounded(self.length) if is_for_the_command() else number(self.length, 6)
+        failures = "1 failure" if self.failures == 1 else f"{self.failures} failures"
+        gives = f"{failures} in {length} {self.unit or 'time units'}"
+        return f"{either_spelling(self.python, self.command)} for {further}{gives}"
 
 
 def with_outcomes(text: str, lead: str, outcomes: tuple[Outcome, ...]) -> str:

@@ -8,7 +8,7 @@ from srgmlib.failures import record_of
 
 OFFER = re.compile(r"""\((--[a-z-]+ (?:"(?:\\.|[^"])*"|'\S.*?'(?=\))|[^\s"')]+))\)""")
 PROMISE = re.compile(
-    rf"{OFFER.pattern} for (a further choice that can give )?(\d+ failures in \S+)"
+    rf"{OFFER.pattern} for (a further choice that can give )?(\d+ failures? in \S+)"
 )
 
 

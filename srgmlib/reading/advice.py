@@ -63,7 +63,8 @@ class Adviser:
             except DataError as error:
                 errors.append(error)
                 continue
-            outcomes.append(Outcome(offer, *spellings(*offer), data._headline(), needs_more))
+            gives = data.n, data.end, data.unit
+            outcomes.append(Outcome(offer, *spellings(*offer), *gives, needs_more))
             if not needs_more:
                 self._tried[offer] = data
         return tuple(outcomes), errors

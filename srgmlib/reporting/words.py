@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from srgmlib._text import number
+from srgmlib._text import number, rounded
 from srgmlib.failures import Failures
 
 
@@ -14,21 +14,6 @@ def whole(count: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"1 {noun}" if whole(count) == "1" else f"{whole(count)} {noun}s"
-
-
-def rounded(value: float) -> str:
-    """An estimate: a whole number from 10 on, and two digits below that.
-
-    >>> [rounded(value) for value in (1234.5, 54.4, 2.71, 0.0139, 0.0000123)]
-    ['1,234', '54', '2.7', '0.014', '0.000012']
-    """
-    if not math.isfinite(value):
-        return number(value)
-    if value >= 10:
-        return whole(value) if value < 1e9 else number(value, 2)
-    if value < 1e-6:
-        return number(value, 2)
-    return np.format_float_positional(value, 2, unique=False, fractional=False, trim="-")
 
 
 def estimate(value: float) -> str:
@@ -58,6 +43,8 @@ def rounded_up(length: float) -> float:
 
 def stated(value: float) -> str:
     """A figure that the user gave, which is rounded only if it was computed."""
+    if 1e-9 < value < 1e-4:  # which `number` would write with an exponent
+        return np.format_float_positional(value, 4, unique=False, fractional=False, trim="-")
     return number(value, 4)
 
 
