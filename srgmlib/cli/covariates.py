@@ -1,6 +1,7 @@
 """The part of ``srgm fit`` that uses columns of test effort."""
 
 import argparse
+import math
 import warnings
 from contextlib import suppress
 
@@ -91,4 +92,5 @@ def _modelled(data: srgm.FailureCounts, options: argparse.Namespace) -> tuple[di
                 "cautions": plan.cautions,
             }
             notes.append(str(plan))
-    return record, Section(f"Test effort ({model})", notes, table.map(number))
+    shown = table.replace(-math.inf, math.inf).map(number)  # either is "no limit"
+    return record, Section(f"Test effort ({model})", notes, shown)

@@ -10,6 +10,7 @@ from pathlib import Path
 import srgmlib as srgm
 from srgmlib._text import in_the_commands_words, printable
 from srgmlib.cli import covariates, outputs
+from srgmlib.decisions.findings import HORIZON
 from srgmlib.decisions.standing import FEWEST, Terms
 from srgmlib.decisions.verdict import judge_few
 from srgmlib.formulas.rivals import RIVALS
@@ -20,6 +21,7 @@ from srgmlib.reporting.evidence import Section
 from srgmlib.reporting.records import as_json, json_safe
 from srgmlib.reporting.text import as_text
 from srgmlib.reporting.verdict import Unfitted
+from srgmlib.reporting.words import span
 
 SUMMARY = "Analyse a failure log: a verdict on your goals, the trend, and what to expect."
 EXAMPLES = """examples:
@@ -233,7 +235,7 @@ def _analyse(
         verdict = judge_few(export.data, goals, terms, export.backlog, chart, options.level)
         if verdict.word is None:
             raise
-        return Unfitted(verdict, str(error))
+        return Unfitted(verdict, str(error), options.until or HORIZON * export.data.end)
     return result._with_chart(chart)
 
 
@@ -261,7 +263,8 @@ def run(options: argparse.Namespace) -> int:
         extra.append(section)
     if chart:
         answer["demonstration"] = {"decision": chart.decision, "time": chart.time}
-        extra.append(Section("Demonstration chart", [str(chart)]))
+        decision = f"Its decision is {chart.decision}, after {span(data, chart.time)}."
+        extra.append(Section("Demonstration chart", [decision]))
     saved = []
     if options.report:
         with in_the_commands_words():

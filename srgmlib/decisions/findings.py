@@ -33,7 +33,7 @@ from srgmlib.reading.trackers.backlog import Backlog
 _RESAMPLES, _MOST_POINTS, _SPIKY_COST = 199, 20_000, 25
 # These are conventions, which the docstrings of `analyse` and `Analysis` state.
 _SEEN_SHARE = 0.7  # of the time, from which the method is tried on the rest
-_HORIZON = 1.25  # the default end of the forecast, in lengths of the data
+HORIZON = 1.25  # the default end of the forecast, in lengths of the data
 
 #: An earlier release's failure times are used in a hold-out only if at least one part in this many
 #: of its length is left, so that rounding does not decide it. It was set by judgement.
@@ -160,7 +160,7 @@ def find(
     tracking, first = len(fits) > 1, next(iter(fits.values()))
     if not (plausible or tracking):
         raise DataError(f"No model gives an estimate. For {first.model}: {first.message}")
-    horizon = _HORIZON * data.end if until is None else until
+    horizon = HORIZON * data.end if until is None else until
     future, trends = track(data, earlier), trend_tests(data)
     lead = middle_of(plausible, horizon) if plausible else first
     forecast = future.predict(horizon, level)

@@ -77,15 +77,28 @@ def _tomorrow(data: Failures) -> float:
     return time if last_failure(data) <= time else np.inf
 
 
+def _periods(data: Failures) -> tuple[Array, Array]:
+    """The starts and the ends of the intervals, or the moments, that had failures."""
+    if isinstance(data, FailureCounts):
+        return data.starts[data.counts > 0], data.ends[data.counts > 0]
+    return data.times, data.times
+
+
 def _trusted_after(data: Failures) -> float:
     """How long a closing silence must last. Zero if there is none, or effort shows work."""
     if last_failure(data) >= data.end or exposure(data).effort:
         return 0.0
-    if isinstance(data, FailureCounts):
-        starts, ends = data.starts[data.counts > 0], data.ends[data.counts > 0]
-    else:
-        starts = ends = data.times
-    return _longest_pause(data, starts, ends)
+    return _longest_pause(data, *_periods(data))
+
+
+def deciding_gap(data: Failures) -> tuple[float, float] | None:
+    """The start and length of the log's longest gap, if a silence must outlast more than a holiday
+    on its account."""
+    starts, ends = _periods(data)
+    gaps = starts[1:] - ends[:-1]
+    if not len(gaps) or _PAUSE_FACTOR * gaps.max() <= _holiday(data, ends[-1] - starts[0]):
+        return None
+    return float(ends[gaps.argmax()]), float(gaps.max())
 
 
 def vouched_for(data: Failures) -> float:

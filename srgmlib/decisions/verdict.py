@@ -14,7 +14,7 @@ from functools import cached_property, partial
 
 import pandas as pd
 
-from srgmlib.decisions import readings, waiting
+from srgmlib.decisions import readings
 from srgmlib.decisions.chance import chance_of_intensity, chance_of_reliability
 from srgmlib.decisions.demonstration import Demonstration
 from srgmlib.decisions.outlook import Goals, tracked_ranges
@@ -30,6 +30,7 @@ from srgmlib.decisions.standing import (
     Terms,
     forecast_standings,
 )
+from srgmlib.decisions.waiting import Wait, quiet_needed
 from srgmlib.exposure import exposure
 from srgmlib.failures import Failures
 from srgmlib.forecasting.future import Future, track
@@ -124,25 +125,25 @@ class Verdict:
         return found
 
     @cached_property
-    def quiet_needed(self) -> dict[str, float | None]:
+    def waits(self) -> dict[str, Wait | None]:
         """For each target, the further time without a failure that would meet it.
 
         It is None if testing cannot settle it: the log ends in the future, a doubt must be settled
         first, or the target is out of all reach.
         """
-        return {one.goal: self._quiet(one) for one in self.standings if one.goal in TARGETS}
+        return {one.goal: self._wait(one) for one in self.standings if one.goal in TARGETS}
 
-    def _quiet(self, one: Standing) -> float | None:
+    def _wait(self, one: Standing) -> Wait | None:
         case, silence = self.case, self.case.evidence.silence
         if one.state is State.MET:
-            return 0.0
+            return Wait(0.0, 0.0)
         logs = readings.after_more_testing(case.data, case.open_doubts)
         causes = (doubt for doubt in case.doubts if one.goal in self.held_up_by(doubt))
         is_not_for_time = any(not doubt.after_more_testing for doubt in causes)
         if logs is None or is_not_for_time or (silence and silence.to_come):
             return None
-        time = waiting.quiet_needed(one.goal, case.method, logs)
-        return time if math.isfinite(time) else None
+        wait = quiet_needed(one.goal, case.method, logs)
+        return wait if math.isfinite(wait.needed) else None
 
 
 def _blockers(backlog: Backlog) -> Standing:
@@ -152,7 +153,7 @@ def _blockers(backlog: Backlog) -> Standing:
     return Standing("blockers", State.MET, Ground.NO_BLOCKER)
 
 
-def _objective(chart: Demonstration, tracked: pd.DataFrame) -> Standing:
+def _objective(chart: Demonstration, evidence: Evidence) -> Standing:
     """The chart stops at the first line that it reaches. The verdict looks at what came after."""
     if chart.decision == "reject":
         return Standing("objective", State.MISSED, Ground.REJECTED)
@@ -161,7 +162,10 @@ def _objective(chart: Demonstration, tracked: pd.DataFrame) -> Standing:
     if chart.decision != "accept" or on_effort.decision != "accept":
         return Standing("objective", State.UNKNOWN, Ground.UNFINISHED)
     still_accepts = on_effort.data.end * chart.objective >= chart.accept_line(chart.data.n)
-    if still_accepts and tracked.loc["current intensity", "lower"] <= chart.objective:
+    # The chart assumes a constant rate. If the rate rises, a quiet start says nothing of today.
+    is_rising = bool(evidence.trends) and evidence.trends[0].verdict == "decay"
+    now = evidence.tracked.loc["current intensity", "estimate" if is_rising else "lower"]
+    if still_accepts and now <= chart.objective:
         return Standing("objective", State.MET, Ground.ACCEPTED)
     return Standing("objective", State.UNKNOWN, Ground.ACCEPTANCE_UNDONE)
 
@@ -172,7 +176,7 @@ def _met_on(case: Case, data: Failures) -> set[str]:
     evidence = replace(case.method, goals=goals).evidence(data)
     standings = list(forecast_standings(goals, evidence))
     if case.chart:
-        standings.append(_objective(replace(case.chart, data=data), evidence.tracked))
+        standings.append(_objective(replace(case.chart, data=data), evidence))
     return {one.goal for one in standings if one.state is State.MET}
 
 
@@ -190,12 +194,22 @@ def _cautions(case: Case) -> Iterator[Caution]:
         yield Caution.DOUBTS_NOT_WEIGHED
 
 
+def _as_shown(case: Case, one: Standing) -> Standing:
+    """However little sure it must be, a no-go on costs never contradicts the range beside it."""
+    if one.ground is not Ground.LATER_IS_CHEAPER:
+        return one
+    shown = case.tracked if one.by_tracking else case.outlook
+    if shown.loc["time to cheapest release", "lower"] > 0:
+        return one
+    return replace(one, state=State.UNKNOWN, ground=Ground.LATER_MAY_BE_CHEAPER)
+
+
 def judge(case: Case) -> Verdict:
-    standings = list(forecast_standings(case.goals, case.evidence))
+    standings = [_as_shown(case, one) for one in forecast_standings(case.goals, case.evidence)]
     if case.backlog and case.goals.no_open_blocker:
         standings.append(_blockers(case.backlog))
     if case.chart:
-        standings.append(_objective(case.chart, case.evidence.tracked))
+        standings.append(_objective(case.chart, case.evidence))
     met = [one.goal for one in standings if one.state is State.MET]
     found = readings.objections(met, case.data, case.open_doubts, partial(_met_on, case))
     doubted = {objection.goal for objection in found}

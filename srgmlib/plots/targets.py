@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
+from srgmlib._text import printable
+from srgmlib.failures import Failures
 from srgmlib.plots.style import GREEN, INK, ORANGE, PINK
 
 _LOOKS = ((ORANGE, "--"), (GREEN, "-."), (PINK, (0, (8, 2))))
@@ -25,13 +27,21 @@ def _stretch_low_rates(ax: Axes, lowest: float, top: float) -> None:
     ax.yaxis.set_major_locator(FixedLocator([0, *ticks], nbins=_MOST_TICKS))
     ax.yaxis.set_minor_locator(NullLocator())
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.set_ylabel(f"{ax.get_ylabel()}\n(log scale)", parse_math=False)
+    ax.set_ylabel(f"{ax.get_ylabel()}\n(low rates stretched)", parse_math=False)
 
 
-def mark_targets(ax: Axes, now: float, targets: Mapping[str, float]) -> None:
-    """Draw the end of the data, and a level line for each of up to three labelled rates."""
+def mark_targets(
+    ax: Axes, data: Failures, targets: Mapping[str, float], planned: float | None
+) -> None:
+    """Draw the end of the data, any planned release, and up to three labelled rates."""
+    if not data.calendar:
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if data.unit and data.unit.isascii():  # any other may need a font that the axis lacks
+        ax.set_ylabel(printable(f"Failures per {data.unit.removesuffix('s')}"), parse_math=False)
     top = max([ax.get_ylim()[1], *(1.15 * rate for rate in targets.values())])
-    ax.axvline(now, color=INK, ls=":", lw=1, label="end of the data")
+    ax.axvline(data.end, color=INK, ls=":", lw=1, label="end of the data")
+    if planned:
+        ax.axvline(planned, color=INK, ls="-", lw=1, label="planned release")
     for (label, rate), (colour, line) in zip(targets.items(), _LOOKS, strict=False):
         ax.axhline(rate, color=colour, ls=line, lw=1.6, label=label)
     if (lowest := min(targets.values(), default=top)) < _LOW_SHARE * top:

@@ -7,6 +7,7 @@ from srgmlib.decisions.findings import Findings
 from srgmlib.decisions.outlook import mission_is_likely
 from srgmlib.decisions.silence import rests_on
 from srgmlib.decisions.standing import Ground, State, target_state
+from srgmlib.estimation.prediction import Prediction
 from srgmlib.exposure import Exposure, exposure
 from srgmlib.failures import FailureCounts, Failures
 from srgmlib.reporting import verdict, words
@@ -59,16 +60,20 @@ def faults_have_a_limit(found: Findings) -> bool:
     return found._growing and math.isfinite(found.outlook.loc["remaining faults", "upper"])
 
 
+def failures_to_expect(data: Failures, forecast: Prediction, by_effort: bool = True) -> str:
+    text = f"If testing goes on for {_later(data, forecast.until - data.end, 'until')}"
+    clock = exposure(data)
+    if clock.effort and by_effort:
+        text += f", with an effort of {rounded(clock.pace)} in each {words.unit(data)}"
+    count = f"about {counted(forecast.median, 'more failure')}" if forecast.median else "no failure"
+    limits = _between(forecast.lower, forecast.upper)
+    return f"{text}, expect {count} ({forecast.level:.0%} range: {limits})."
+
+
 def expectation(found: Findings) -> str:
     """The failures over a stated time, which is a finite figure, and then all that remain."""
-    data, forecast, clock = found.data, found.forecast, exposure(found.data)
-    text = f"If testing goes on for {_later(data, forecast.until - data.end, 'until')}"
-    if clock.effort and found.future:
-        text += f", with an effort of {rounded(clock.pace)} in each {words.unit(data)}"
-    text += (
-        f", expect about {counted(forecast.median, 'more failure')} ({forecast.level:.0%} range: "
-        f"{_between(forecast.lower, forecast.upper)}). "
-    )
+    forecast = found.forecast
+    text = failures_to_expect(found.data, forecast, by_effort=found.future is not None) + " "
     left = found.outlook.loc["remaining faults"]
     if faults_have_a_limit(found):
         faults = f"{counted(left.estimate, 'fault')} left to find"
@@ -78,7 +83,7 @@ def expectation(found: Findings) -> str:
     least = left.lower if math.isfinite(left.lower) else forecast.lower
     text += "The data puts no upper limit on the faults that remain"
     if least < 1:
-        return f"{text}, and the least is 0."
+        return f"{text}, though there may be as few as 0."
     return f"{text}, but there {'is' if whole(least) == '1' else 'are'} at least {whole(least)}."
 
 
@@ -99,7 +104,7 @@ def when_reached(found: Findings, goal: str) -> list[str]:
     if time.estimate == 0:
         return []
     if not found._growing:
-        return ["With no growth in evidence, there is no date for it."]
+        return ["With no growth in evidence, the trend gives no date for it."]
     if time.estimate > _IN_SIGHT * data.end:
         return ["It is not in sight: a test three times as long would probably miss it."]
     worst = "far longer" if time.upper > _IN_SIGHT * data.end else span(data, time.upper)

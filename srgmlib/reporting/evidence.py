@@ -111,7 +111,7 @@ def _reading(data: Failures) -> Section:
 
 def sections(result: Findings | Unfitted) -> list[Section]:
     if isinstance(result, Unfitted):
-        case, found = result.verdict.case, []
+        case, found = result.verdict.case, [Section("Models", [result.paragraph])]
     else:
         case = result._verdict.case
         more = [answer.goals_paragraph(result), answer.assumptions(result)]

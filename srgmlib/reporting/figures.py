@@ -39,14 +39,15 @@ def _target_rates(case: Case) -> dict[str, float]:
 def rate_drawing(result: Findings | Unfitted) -> Callable[[Axes], None]:
     """The failure rate, from the same source as the answer, with the targets on it."""
     case = result.verdict.case if isinstance(result, Unfitted) else result._verdict.case
-    until = None if isinstance(result, Unfitted) else result.forecast.until
+    until = result.until if isinstance(result, Unfitted) else result.forecast.until
+    planned = until if isinstance(result, Findings) and result._planned else None
 
     def draw(ax: Axes) -> None:
         if case.method.named:
             plots.intensity(case.method.named, ax, until, case.level)
         else:
             plots.forecast_intensity(case.future, ax, until, case.level)
-        mark_targets(ax, case.data.end, _target_rates(case))
+        mark_targets(ax, case.data, _target_rates(case), planned)
 
     return draw
 

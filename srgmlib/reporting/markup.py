@@ -1,5 +1,6 @@
 """Pieces of HTML in which all text stays text."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -7,13 +8,20 @@ import pandas as pd
 
 from srgmlib._text import printable
 
+_DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b")
+_UNBROKEN = r'<time style="white-space: nowrap">\g<0></time>'
+
 
 def text(value: object) -> str:
     return escape(printable(str(value)))
 
 
 def each(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{text(one)}</{tag}>\n" for one in texts)
+    """An element for each text. In prose, a line does not break within a date."""
+    escaped = list(map(text, texts))
+    if tag in ("p", "li"):
+        escaped = [_DATE.sub(_UNBROKEN, one) for one in escaped]
+    return "".join(f"<{tag}>{one}</{tag}>\n" for one in escaped)
 
 
 def items(texts: Sequence[str]) -> str:

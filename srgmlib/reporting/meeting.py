@@ -3,6 +3,7 @@
 `page` and `text` set it out, and the appendix that `evidence` makes follows it.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -29,7 +30,6 @@ _NAMES = {
     "objective": "Demonstration",
 }
 _RESULTS = {State.MET: "met", State.UNKNOWN: "unconfirmed", State.MISSED: "missed"}
-_CHART = {"accept": "accepted", "reject": "rejected", "continue": "unfinished"}
 _NONE = "–"
 _LONGEST_TITLE = 150  # characters, since some trackers put a whole log in the title
 
@@ -73,8 +73,14 @@ def _verdict(verdict: Verdict) -> str:
 
 
 def _cheapest(case: Case, one: Standing) -> str:
+    def when(time: float) -> str:
+        return rounded(time) if time else "today"
+
     time = said.outlook_for(case, one).loc["time to cheapest release"]
-    return f"{words.estimate(time.estimate)} ({rounded(time.lower)} to {rounded(time.upper)})"
+    best = f"in {when(time.estimate)}" if 0 < time.estimate < math.inf else "today"
+    if math.isinf(time.estimate):
+        best = words.estimate(time.estimate)
+    return f"{best} ({when(time.lower)} to {when(time.upper)})" if time.upper else best
 
 
 def _open_now(backlog: Backlog, one: Standing) -> str:
@@ -82,18 +88,17 @@ def _open_now(backlog: Backlog, one: Standing) -> str:
 
 
 def _figures(case: Case, one: Standing) -> tuple[str, str, str]:
-    """A goal's target, its present value and their unit."""
+    """A goal's target, its present value and their unit. A rate is tracking's, like its chance."""
     data, goals, per = case.data, case.goals, f"per {words.unit(case.data)}"
-    if one.goal == "intensity":
-        return f"{words.stated(goals.intensity or 0)} or less", said.present_value(case, one), per
-    if one.goal == "reliability":
-        target = f"{(goals.reliability or 0) * 100:g}% or more"
-        return target, said.present_value(case, one), f"over {said.mission(case)}"
     if case.backlog and one.goal == "blockers":
         return "0", _open_now(case.backlog, one), "reports"
-    if case.chart and one.goal == "objective":
-        return f"{words.stated(case.chart.objective)} or less", _CHART[case.chart.decision], per
-    return "0", _cheapest(case, one), f"{data.unit or 'time units'} away"
+    if one.goal == "costs":
+        return "today", _cheapest(case, one), data.unit or "time units"
+    value = said.present_value(case.tracked, one.goal)
+    if one.goal == "reliability":
+        return f"{(goals.reliability or 0) * 100:g}% or more", value, f"over {said.mission(case)}"
+    target = case.chart.objective if case.chart and one.goal == "objective" else goals.intensity
+    return f"{words.stated(target or 0)} or less", value, per
 
 
 def _goals(verdict: Verdict) -> pd.DataFrame | None:
@@ -120,12 +125,11 @@ def _what_would_meet(verdict: Verdict, found: Findings | None, one: Standing) ->
 def _on_goals(verdict: Verdict, found: Findings | None) -> Iterator[str]:
     case = verdict.case
     if verdict.chances:
-        text = (
-            f"The chance is that of the goal being met already. A go needs {said.how_sure(case)}."
-        )
+        text = '"Chance" is how likely it is that the goal is met already.'
+        text += f" A go needs {said.how_sure(case)}."
         text += f" In brackets are {case.level * 100:g}% ranges."
         if named := case.method.named:
-            text += f" The chance does not assume the {named.model} model, but the ranges may."
+            text += f" The dates, the forecast and the plot assume the {named.model} model."
         yield text
     unmet = (one for one in verdict.standings if one.state is not State.MET)
     yield from filter(None, (_what_would_meet(verdict, found, one) for one in unmet))
@@ -173,8 +177,16 @@ def _check(verdict: Verdict, doubt: Doubt) -> str:
 
 
 def _checks(verdict: Verdict, found: Findings | None) -> list[str]:
-    pressing = [doubt for doubt in verdict.case.doubts if verdict.held_up_by(doubt)]
-    others = [doubt for doubt in verdict.case.doubts if doubt not in pressing]
+    case, record = verdict.case, record_of(verdict.case.data)
+    pressing = [doubt for doubt in case.doubts if verdict.held_up_by(doubt)]
+    # Of the others, the backlog's own need no note, and a go has told of those with a caveat.
+    others = [
+        doubt
+        for doubt in case.doubts
+        if doubt in (*record.facts, *record.of_export, *verdict.accepted)
+        and doubt not in pressing
+        and not (doubt.caveat() and verdict.state is State.MET)
+    ]
     return [
         *(_check(verdict, doubt) for doubt in pressing),
         *(answer.warnings(found) if found else ()),
@@ -187,7 +199,9 @@ def meeting(
 ) -> Meeting:
     """`name` is what the user calls the release, and `file` what the log is called."""
     if isinstance(result, Unfitted):
-        verdict, found, outlook = result.verdict, None, result.paragraph
+        verdict, found = result.verdict, None
+        forecast = verdict.case.future.predict(result.until, verdict.case.level)
+        outlook = answer.failures_to_expect(verdict.case.data, forecast)
     else:
         verdict, found = result._verdict, result
         outlook = f"{answer.expectation(found)} {answer.headline(found)}"

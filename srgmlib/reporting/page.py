@@ -58,6 +58,9 @@ tbody th { text-align: left; font-weight: 400 }
 #meeting tbody th, #meeting td:last-child { font-weight: 600 }
 pre { white-space: pre-wrap; background: #f3f3f3; padding: .6rem }
 figure, table, pre, li { break-inside: avoid }
+@media screen and (max-width: 32rem) { #meeting table { font-size: .7em }
+  #meeting th, #meeting td { padding-right: .4em }
+  #meeting th, #meeting tbody th, #meeting td:last-child { font-weight: 400 } }
 @page { margin: 16mm }
 @media print {
   body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }

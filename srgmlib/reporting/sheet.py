@@ -19,8 +19,10 @@ _SIZES = (10.5, 10, 9.5, 9, 8.5, 8)
 #: A character's mean width over the type's size, with room for ragged line ends. It was measured
 #: in DejaVu Sans, which is wider than the usual fonts of Windows and macOS.
 _CHARACTER = 0.56
+_CAPITAL, _SQUARE = 1.3, 2.1  # times that width
 #: The lines that the title, the headings, the caption and the spaces between them take.
 _FRAME = 12
+_TITLE = 2.4  # times as wide as the text, since it is large and bold
 _TABLE_ROW = 1.5  # lines
 _FEWEST_BLOCKERS = 3  # that are listed, however much else there is
 
@@ -32,9 +34,15 @@ class Sheet:
     checks: int
 
 
+def _width(character: str) -> float:
+    """In plain letters. Those of Chinese, Japanese or Korean are square, and other scripts vary."""
+    if character.isascii():
+        return _CAPITAL if character.isupper() else 1
+    return _SQUARE if unicodedata.east_asian_width(character) in ("W", "F") else _CAPITAL
+
+
 def _lines(texts: Iterable[str], size: float) -> int:
-    """A Chinese, Japanese or Korean character takes the room of two."""
-    widths = (sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text) for text in texts)
+    widths = (sum(map(_width, text)) for text in texts)
     return sum(math.ceil(width * _CHARACTER * size / WIDTH) for width in widths)
 
 
@@ -44,7 +52,7 @@ def _fits(page: Meeting, sheet: Sheet) -> bool:
     rows = 0 if page.goals is None else len(page.goals) + 1
     moved = (sheet.blockers < len(page.blockers)) + (sheet.checks < len(page.checks))
     lines = _FRAME + _TABLE_ROW * rows + _lines(texts, sheet.size) + moved
-    lines += 2 * (_lines([page.title], 2 * sheet.size) - 1)
+    lines += 2 * (_lines([page.title], _TITLE * sheet.size) - 1)
     return lines * LINE_HEIGHT * sheet.size <= HEIGHT - LEAST_PLOT
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from srgmlib.decisions.readings import Objection
-from srgmlib.decisions.silence import Silence, vouched_for
+from srgmlib.decisions.silence import Silence, deciding_gap, vouched_for
 from srgmlib.decisions.standing import Ground, Standing, State
 from srgmlib.decisions.verdict import TARGETS, Case, Caution, Verdict
 from srgmlib.exposure import exposure
@@ -15,6 +15,9 @@ from srgmlib.reading.trackers.backlog import Backlog, uncounted
 from srgmlib.reporting import words
 from srgmlib.reporting.words import counted, percent, rate, rounded, span
 
+# These decide only what is said, and were set by judgement.
+_MUCH_LESS = 0.8  # of the wait, below which the page explains the rest of it
+_AT_ONCE = 1e-3  # of the log's length, which is too short a wait to mention
 _STATES = {State.MET: "met", State.UNKNOWN: "not confirmed", State.MISSED: "missed"}
 _GOALS = {
     "intensity": "the goal for the failure rate",
@@ -31,7 +34,8 @@ _COSTS = {
     ),
     Ground.RECENT_RISE: "More testing would not pay, unless the hint of a recent rise proves true.",
     Ground.MISSION_MAY_FAIL: (
-        "More testing would not pay, but the mission may be more likely to fail than not."
+        "More testing would not pay, but the range for the mission's reliability reaches below "
+        "50%, so it may be more likely to fail than not."
     ),
     Ground.NOW_IS_CHEAPEST: "At your costs, now is the cheapest time to release.",
 }
@@ -66,10 +70,10 @@ def outlook_for(case: Case, one: Standing) -> pd.DataFrame:
     return case.tracked if one.by_tracking else case.outlook
 
 
-def present_value(case: Case, one: Standing) -> str:
-    """The rate or the reliability, with its range."""
-    is_rate = one.goal == "intensity"
-    now = outlook_for(case, one).loc["current intensity" if is_rate else "mission reliability"]
+def present_value(outlook: pd.DataFrame, goal: str) -> str:
+    """The reliability for that goal, and for any other the rate, with its range."""
+    is_rate = goal != "reliability"
+    now = outlook.loc["current intensity" if is_rate else "mission reliability"]
     written = rounded if is_rate else percent
     limits = " to ".join(dict.fromkeys([written(now.lower), written(now.upper)]))
     estimate = written(now.estimate)
@@ -82,12 +86,13 @@ def mission(case: Case) -> str:
 
 def _target(case: Case, one: Standing, with_figures: bool) -> str:
     goals, state = case.goals, _STATES[one.state]
+    value = present_value(outlook_for(case, one), one.goal)
     if one.goal == "intensity":
         text = f"The target of {rate(case.data, goals.intensity or 0)} is {state}"
-        figures = f"the failure rate is about {present_value(case, one)}"
+        figures = f"the failure rate is about {value}"
     else:
         text = f"The target reliability of {(goals.reliability or 0) * 100:g}% is {state}"
-        figures = f"the chance of {mission(case)} without a failure is {present_value(case, one)}"
+        figures = f"the chance of {mission(case)} without a failure is {value}"
     return f"{text}: {figures}." if with_figures else f"{text}."
 
 
@@ -111,7 +116,7 @@ def _silence(data: Failures, silence: Silence, goal: str) -> str:
 
 
 def _blockers(backlog: Backlog, ground: Ground) -> str:
-    names = f" (counting {', '.join(backlog.blocking)})" if backlog.blocking else ""
+    names = f" (severity: {', '.join(backlog.blocking)})" if backlog.blocking else ""
     if ground is Ground.BLOCKER_OPEN:
         count = backlog.blockers
         return f"{count} {'blocker is' if count == 1 else 'blockers are'} still open{names}."
@@ -165,17 +170,32 @@ def how_sure(case: Case) -> str:
     return f"{case.terms.sure * 100:.6g}%"
 
 
+def _why_so_long(data: Failures, by_chance: float) -> str:
+    text = "Its chance is high enough"
+    if by_chance > _AT_ONCE * data.end:
+        text = f"Its chance would be high enough after {span(data, words.rounded_up(by_chance))}"
+    if (gap := deciding_gap(data)) is None:
+        return f"{text}, but so short a silence could be a holiday."
+    start, length = gap
+    return (
+        f"{text}, but a silence must be twice as long as the log's gap of {span(data, length)} "
+        f"after {words.moment(data, start)}. If testing had not begun then, give {option('start')}."
+    )
+
+
 def wait(verdict: Verdict, goal: str) -> list[str]:
     """On the further testing that would meet a target, if it needs any and any would do."""
-    data, time = verdict.case.data, verdict.quiet_needed.get(goal)
-    if not time:
+    data, times = verdict.case.data, verdict.waits.get(goal)
+    if not (times and times.needed):
         return []
-    time, clock = words.rounded_up(time), exposure(data)
-    text = f"To confirm it would take another {span(data, time)} of testing without a failure"
+    time, clock = words.rounded_up(times.needed), exposure(data)
+    text = f"At best, another {span(data, time)} of testing without a failure"
     text += words.date_after(data, time, "until")
     if clock.effort:
-        text += f", with an effort of {rounded(clock.pace)} in each {words.unit(data)}"
-    return [f"{text}."]
+        text += f", with an effort of {rounded(clock.pace)} in each {words.unit(data)},"
+    if times.by_chance < _MUCH_LESS * times.needed:
+        return [f"{text} would confirm it.", _why_so_long(data, times.by_chance)]
+    return [f"{text} would confirm it."]
 
 
 def despite_its_chance(verdict: Verdict, one: Standing) -> list[str]:
@@ -228,7 +248,7 @@ def _small_print(verdict: Verdict) -> list[str]:
 def reason(verdict: Verdict, in_full: bool = True) -> str:
     """The goals that decide the verdict, and for a go its cautions."""
     if verdict.state is None:
-        return "No goal is stated, so there is no verdict."
+        return "No goal is stated, so there is no verdict." if in_full else "No goal is stated."
     deciding = [one for one in verdict.standings if one.state is verdict.state]
     sentences = [
         _in_full(verdict, one) if in_full else statement(verdict, one, in_full=False)
@@ -244,7 +264,7 @@ def as_dict(verdict: Verdict) -> dict:
             "state": one.state.name.lower(),
             "reason": _in_full(verdict, one),
             "chance": verdict.chances.get(one.goal),
-            "quiet_needed": verdict.quiet_needed.get(one.goal),
+            "quiet_needed": times.needed if (times := verdict.waits.get(one.goal)) else None,
         }
         for one in verdict.standings
     ]
@@ -268,6 +288,7 @@ class Unfitted:
 
     verdict: Verdict
     cause: str
+    until: float  # the end of the forecast
 
     @property
     def paragraph(self) -> str:

@@ -24,6 +24,15 @@ def tab(has_browser):
         yield playwright.chromium.launch(executable_path=browser.find_browser()).new_page()
 
 
+def test_the_table_of_goals_fits_a_phone(tab, tmp_path):
+    export(3, "Stops", False).to_csv(log := tmp_path / "log.csv", index=False)
+    report = tmp_path / "report.html"
+    assert main(["fit", str(log), *EVERY_GOAL, "--model", "duane", "--report", str(report)]) == 0
+    tab.set_viewport_size({"width": 375, "height": 700})
+    tab.goto(report.as_uri())
+    assert tab.eval_on_selector("#meeting .scrolls", "e => e.scrollWidth - e.clientWidth") <= 0
+
+
 def export(blockers, title, messy):
     rng, size = np.random.default_rng(0), 1000 if messy else 150
     days = np.sort(rng.exponential(25, size).clip(max=120))

@@ -71,7 +71,7 @@ def test_a_demonstration_needs_no_model(run, tmp_path):
     (tmp_path / "run.csv").write_text("Day,Failures\n1,0\n2,1\n3,0\n4,0\n")
     status, out, _ = run("fit", tmp_path / "run.csv", "--objective", 1)
     assert status == 0
-    assert "accept at time 3" in out
+    assert "accept, after 3 days" in out
 
 
 @pytest.mark.parametrize(

@@ -111,7 +111,7 @@ def test_that_much_quiet_time_gives_a_go_and_clearly_less_does_not(seed):
     if seed // 4 % 2:
         goals = srgm.Goals(0.2, reliability=future.reliability(0.2).estimate)
     found = goal(data, goals, sure=sure)
-    assert found["state"] == "unknown" and "To confirm it would take" in found["reason"]
+    assert found["state"] == "unknown" and "would confirm it" in found["reason"]
     for share, verdict in [(1, "go"), (1.5, "go"), (0.8, "undecided")]:
         later = longer(kind, counts, share * found["quiet_needed"])
         assert srgm.analyse(later, goals, models=TWO, sure=sure).verdict == verdict
@@ -141,5 +141,26 @@ def test_no_time_is_promised_where_testing_cannot_settle_the_goal():
     data = weekly(FALLING)
     data.notes = ["Check: week 3 may be missing."]
     found = goal(data, srgm.Goals(intensity=1.5))
-    assert found["quiet_needed"] is None and "To confirm" not in found["reason"]
+    assert found["quiet_needed"] is None and "would confirm it" not in found["reason"]
     assert goal(data, srgm.Goals(intensity=1.5), accept="stated")["quiet_needed"] > 0
+
+
+@pytest.mark.parametrize(
+    ("counts", "chance", "why"),
+    [
+        (FALLING, 0.96, "but so short a silence could be a holiday."),
+        ([1, *[0] * 20, *FALLING], 0.96, "gap of 20 weeks after week 1. If testing had not begun"),
+        (FALLING, 0.1, None),
+    ],
+)
+def test_a_wait_that_the_chance_does_not_need_is_explained(counts, chance, why):
+    reason = goal(weekly(counts), target_with_chance(weekly(counts), chance))["reason"]
+    assert ("high enough" in reason) == (why is not None) and (why or "") in reason
+
+
+@pytest.mark.parametrize(("level", "verdict"), [(0.95, "undecided"), (0.4, "no-go")])
+def test_a_no_go_on_costs_never_stands_beside_a_range_that_includes_today(level, verdict):
+    goals = srgm.Goals(costs=srgm.CostModel(25, 20, 0.1, 3000, 1))
+    result = srgm.analyse(weekly(FALLING), goals, models=TWO, level=level, sure=0.7)
+    assert result.verdict == verdict
+    assert (result.outlook.loc["time to cheapest release", "lower"] > 0) == (verdict == "no-go")

@@ -23,6 +23,7 @@ INFINITY = re.compile(r"(?i)∞|\binf\b|\binfinity\b|\bnan\b")
 
 
 def visible(page):
+    page = re.sub(r"</?time[^>]*>", "", page)
     text = re.sub(r"<style>.*?</style>|<head>.*?</head>|<[^>]*>", " ", page, flags=re.DOTALL)
     return " ".join(html.unescape(text).split())
 
@@ -67,7 +68,7 @@ def test_the_meeting_comes_first_and_in_one_order(both):
 
 def test_with_no_goal_there_is_no_verdict_and_no_word_on_a_planned_date(both):
     for first, _ in both(*RELEASE, "--until", "2025-04-30"):
-        assert "No goal is stated, so there is no verdict." in first
+        assert "No verdict" in first and "No goal is stated." in first
         assert "Verdict:" not in first and "Chance" not in first and "planned" not in first
 
 
@@ -185,3 +186,24 @@ def test_the_plot_shows_each_target(target):
 @pytest.mark.parametrize(("time", "shown"), [(4.01, 5), (4.0, 4), (0.0123, 0.013), (87.2, 88)])
 def test_a_wait_is_rounded_up(time, shown):
     assert words.rounded_up(time) == pytest.approx(shown)
+
+
+def test_a_log_too_small_for_a_model_still_says_what_to_expect(both, tmp_path):
+    (path := tmp_path / "log.csv").write_text("Week,Bugs\n1,1\n2,0\n3,1\n4,0\n")
+    upper = srgm.forecast(srgm.read_failures(path), 9).upper
+    for first, appendix in both("fit", path, "--target-intensity", 1, "--until", 9):
+        assert "another 5 weeks, expect" in first and f"0 to {upper:.0f})" in first
+        assert "No model was fitted" in appendix and "No model" not in first
+
+
+@pytest.mark.parametrize(("failure", "now"), [(1, r"today"), (1000, r"in [\d.]+ \(today to \d+\)")])
+def test_the_row_for_the_costs_says_today(failure, now):
+    goals = srgm.Goals(costs=srgm.CostModel(25, 20, 0.1, failure, 1))
+    row = meeting(srgm.analyse(weekly(FALLING), goals, models=TWO)).goals.iloc[0]
+    assert row["Target"] == "today" and re.fullmatch(now, row["Now"])
+
+
+def test_a_blocker_that_will_ship_is_named_once_with_or_without_a_go(both):
+    for goals, verdict in [(["--no-open-blocker"], "go"), (["--target-intensity", 1e-4], "no-go")]:
+        for first, _ in both("fit", INPUTS / "blocker-deferred.csv", *QUICK, *goals):
+            assert f"Verdict: {verdict}" in first and first.count("K-9") == 1

@@ -15,6 +15,7 @@ import srgmlib as srgm
 from srgmlib.assessment.trend import RECENT
 from srgmlib.decisions.silence import Silence
 from srgmlib.decisions.verdict import Verdict
+from srgmlib.decisions.waiting import Wait
 from srgmlib.reading.trackers.facts import Unrated
 from srgmlib.reporting import words
 from srgmlib.reporting.meeting import meeting
@@ -37,7 +38,9 @@ ROWS = {
 def fixed_figures(monkeypatch):
     """These too are put in by hand. `test_how_sure_and_how_long` computes them."""
     monkeypatch.setattr(Verdict, "chances", {"intensity": 0.41, "reliability": 0.67})
-    monkeypatch.setattr(Verdict, "quiet_needed", {"intensity": 7.2, "reliability": 10.5})
+    monkeypatch.setattr(
+        Verdict, "waits", {"intensity": Wait(7.2, 7), "reliability": Wait(10.5, 10)}
+    )
 
 
 def trends(whole="growth", recent="no trend", recent_leads=False):
@@ -134,6 +137,11 @@ THREE = NO_BOUND.format("but there are at least 3")
             THREE,
         ),
         (
+            {"forecast": ahead(median=0, lower=0)},
+            "3 weeks, expect no failure (95% range: 0 to 19)",
+            BOUND,
+        ),
+        (
             {"forecast": ahead(upper=INF), "rows": {"remaining faults": (14, 3, INF)}},
             "3 weeks, expect about 7 more failures (95% range: at least 2, with no upper limit)",
             THREE,
@@ -145,7 +153,7 @@ THREE = NO_BOUND.format("but there are at least 3")
                 NO_BOUND.format(text),
             )
             for least, text in [
-                (0, "and the least is 0"),
+                (0, "though there may be as few as 0"),
                 (1, "but there is at least 1"),
                 (INF, "but there are at least 2"),  # as in the forecast
             ]
@@ -188,7 +196,7 @@ def test_a_target(row, what, time, state, verdict):
 
 def test_a_target_with_no_growth():
     text = found({RATE: (INF, 1, INF)}, trends=FLAT).answer[2]
-    assert text.endswith("not met. With no growth in evidence, there is no date for it.")
+    assert text.endswith("not met. With no growth in evidence, the trend gives no date for it.")
     assert found({RATE: (0, 0, 0)}, trends=FLAT).answer[2].endswith("of 0.5 is met.")
 
 
@@ -386,7 +394,7 @@ BY_CHANCE = (
     "The target reliability of 90% is {}: the chance of 2 weeks without a failure is 60% (55% to "
     "80%). The chance that it is met today is 67%{}."
 )
-WAIT = "To confirm it would take another {} weeks of testing without a failure"
+WAIT = "At best, another {} weeks of testing without a failure would confirm it"
 NEEDS = f", and a go needs 97.5%. {WAIT}"
 
 
@@ -434,10 +442,10 @@ def backlog(*still_open):
 @pytest.mark.parametrize(
     ("still_open", "verdict", "reason"),
     [
-        ([], "go", "No blocker is open (counting Blocker)."),
-        (["Minor"], "go", "No blocker is open (counting Blocker)."),
-        (["Blocker", None], "no-go", "1 blocker is still open (counting Blocker)."),
-        (["Blocker"] * 2, "no-go", "2 blockers are still open (counting Blocker)."),
+        ([], "go", "No blocker is open (severity: Blocker)."),
+        (["Minor"], "go", "No blocker is open (severity: Blocker)."),
+        (["Blocker", None], "no-go", "1 blocker is still open (severity: Blocker)."),
+        (["Blocker"] * 2, "no-go", "2 blockers are still open (severity: Blocker)."),
         (
             ["Minor", None],
             "undecided",
@@ -495,6 +503,16 @@ def test_an_acceptance_must_still_stand(lower, verdict, late):
     assert ("later failures" in result.reason) == (result.verdict == "undecided")
 
 
+@pytest.mark.parametrize(
+    ("trend", "now", "verdict"),
+    [("decay", 1.2, "undecided"), ("decay", 0.9, "go"), ("no trend", 1.2, "go")],
+)
+def test_a_quiet_start_demonstrates_nothing_of_a_rate_that_has_risen(trend, now, verdict):
+    chart = srgm.demonstrate(weekly([0, 0, 0, 0]), 1)
+    result = found({"current intensity": (now, 0.5, 3)}, _chart=chart, trends=trends(trend))
+    assert result.verdict == verdict
+
+
 def test_the_costs_give_no_go_ahead_on_a_hint_of_a_rise():
     now, later = (found({CHEAPEST: t}, trends=trends("growth", "decay")) for t in (MET, MISSED))
     assert (now.verdict, later.verdict) == ("undecided", "no-go") and "hint" in now.reason
@@ -535,7 +553,7 @@ def test_a_short_silence_says_what_would_make_it_count():
         found({RATE: MET}, _silence=short, data=data).reason
         for data in (weekly(FALLING), timed(FALLING))
     )
-    assert f"{wait}, or if effort (--effort) shows that testing went on. To confirm" in counts
+    assert f"{wait}, or if effort (--effort) shows that testing went on. At best" in counts
     assert times.endswith(f"{wait}. {WAIT.format(8)}.")
     assert "will count" not in found({RATE: MET}, _silence=short._replace(unwatched=True)).reason
 
