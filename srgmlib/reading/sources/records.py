@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,11 @@ _PAGING = ("pageInfo", "meta", "paging", "pagination", "links", "cursor")
 _LONGEST_CELL = 500  # characters, as in any other source
 # Where a tracker's status has its own word on whether it is open, and the key of Jira's category.
 _CATEGORIES = ("is_closed", "type", "category", "statusCategory")
+_IDENTITIES = ("key", "number", "iid", "identifier", "idReadable")  # by which reports are known
+_FORMER = re.compile(r"(?:from|old)(?:String|_?[vV]alue)?|removed")  # in an entry of a history
+_LONGEST_GRADE = 40  # characters
+#: The last entry of a list of which the tracker sent only the beginning.
+AND_MORE = "…"
 
 
 def from_frame(values: Any) -> Grid:
@@ -81,10 +87,24 @@ def _numbers(page: dict[str, Any], name: re.Pattern[str]) -> list[int]:
     return [int(text) for text in texts if re.fullmatch(r"[0-9]{1,12}", text)]
 
 
+def _size(page: dict[str, Any]) -> int:
+    return max((len(value) for value in page.values() if isinstance(value, list)), default=0)
+
+
 def _is_full(page: dict[str, Any]) -> bool:
     """Whether it holds as many records as it says that a page can. A limit of 0 is none."""
-    size = max((len(value) for value in page.values() if isinstance(value, list)), default=0)
-    return any(0 < limit <= size for limit in _numbers(page, _LIMIT))
+    return any(0 < limit <= _size(page) for limit in _numbers(page, _LIMIT))
+
+
+def _leave_a_gap(pages: list[dict[str, Any]]) -> bool:
+    """Whether some page begins beyond the end of those before it, or the first beyond 0."""
+    spans = [(min(found), _size(page)) for page in pages if (found := _numbers(page, _OFFSET))]
+    reach = 0 if len(spans) == len(pages) else _size(pages[0])  # the first need not say so
+    for offset, size in sorted(spans):
+        if offset > reach:
+            return True
+        reach = max(reach, offset + size)
+    return False
 
 
 def _declared(wrappers: list[dict], size: int) -> float | None:
@@ -96,10 +116,13 @@ def _declared(wrappers: list[dict], size: int) -> float | None:
     signs = [bool(v) != (key == "is last") for key, v in pages[-1].items() if _MORE.fullmatch(key)]
     totals = [total for page in pages for total in _numbers(page, _TOTAL)]
     total = max(totals, default=size if signs else None)
-    offset = min(min(_numbers(page, _OFFSET), default=0) for page in pages)
-    lacks_start = offset > 0 or pages[0].get("has previous page") is True
+    lacks_some = _leave_a_gap(pages) or pages[0].get("has previous page") is True
     lacks_end = any(signs) or (total is None and _is_full(pages[-1]))
-    return np.inf if (lacks_start or lacks_end) and (total or 0) <= size else total
+    return np.inf if (lacks_some or lacks_end) and (total or 0) <= size else total
+
+
+def _is_cut_off(page: dict) -> bool:
+    return (_declared([page], _size(page)) or 0) > _size(page)
 
 
 def _from_columns(lists: dict[str, list]) -> list[dict]:
@@ -147,8 +170,11 @@ def _cell(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_cell, value[:_LONGEST_CELL]))
     if isinstance(value, dict):
-        names = ("name", "title", "login", "username", "value", "nodes", "url")
-        return next((_cell(value[key]) for key in names if key in value), "true")
+        names = ("name", "title", "login", "username", "value", "nodes", "edges", "node", "url")
+        text = next((_cell(value[key]) for key in names if key in value), "true")
+        if value.keys() & {"nodes", "edges"} and _is_cut_off(value):
+            return f"{text}, {AND_MORE}"
+        return f"{text}-" if value.get("status") == "-" else text  # a flag that was refused
     return as_text(value)[:_LONGEST_CELL]
 
 
@@ -200,15 +226,70 @@ def _inner_fields(record: Any) -> dict[str, str]:
     return cells
 
 
+def _is_about_another(value: dict, record: dict) -> bool:
+    """Whether it is another report, such as a parent, or tells what this one used to be."""
+    identity = "".join(str(value[key]) for key in _IDENTITIES if key in value and key in record)
+    return any(map(str.isdigit, identity)) or any(map(_FORMER.fullmatch, value))
+
+
+@lru_cache(maxsize=4096)
+def _rank(text: str) -> float:
+    """That of a grade, from 0 for the most severe, and inf for any other text."""
+    from srgmlib.reading.trackers.grades import grade  # that package imports the reader
+
+    return np.inf if (rank := grade(text)) is None else rank
+
+
+def _is_grade(value: Any) -> bool:
+    return isinstance(value, str) and len(value) <= _LONGEST_GRADE and _rank(value) < np.inf
+
+
+def _grades_in(value: Any, path: str, record: dict) -> Iterator[tuple[str, str]]:
+    """Those at any depth, each with its path."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _grades_in(item, path, record)
+    elif isinstance(value, dict) and not _is_about_another(value, record):
+        if _is_grade(value.get("name")):
+            yield f"{path}.name", _cell(value)
+        else:
+            for key, inner in value.items():
+                yield from _grades_in(inner, f"{path}.{key}", record)
+    elif _is_grade(value):
+        yield path, value
+
+
+def _nested_grades(record: Any) -> dict[str, str]:
+    """For each path, the worst of the grades that are not in a cell already."""
+    record = _unwrapped(record) if isinstance(record, dict) else {}
+    found = []
+    for key, value in record.items():
+        if not isinstance(value, dict | list) or re.search("(?i)link", key):
+            continue
+        if own := list(_grades_in(value, key, record)):
+            shown = {*_cell(value).split(", "), *_inner_fields({key: value}).values()}
+            found += [(path, name) for path, name in own if name not in shown]
+    return dict(sorted(found, key=lambda one: -_rank(one[1])))
+
+
+def _add_grades(inner: list[dict[str, str]], nested: list[dict[str, str]]) -> None:
+    """A path gets a column only if some grade there may block, as Critical and higher do."""
+    paths = {path for one in nested for path in one if _rank(one[path]) <= _rank("Critical")}
+    for cells, grades in zip(inner, nested, strict=True):
+        cells.update((path, name) for path, name in grades.items() if path in paths)
+
+
 def from_json(text: str, name: str) -> Grid:
     wrappers: list[dict] = []
     records: list[dict[str, str]] = []
     inner: list[dict[str, str]] = []
+    nested: list[dict[str, str]] = []
     try:
         for page in _documents(text):
             found = _records(page, wrappers)
             records += map(_fields, found)
             inner += map(_inner_fields, found)
+            nested += map(_nested_grades, found)
     except json.JSONDecodeError as error:
         raise DataError(f"Line {error.lineno} is not valid JSON: {error.msg}.") from None
     except RecursionError:
@@ -217,6 +298,7 @@ def from_json(text: str, name: str) -> Grid:
         raise DataError("The JSON holds no records.")
     if "message" not in records[0] and (said := records[-1].get("message")):
         raise DataError(f"Record {len(records)} is a message from the tracker, {quote(said)}.")
+    _add_grades(inner, nested)
     names = list(dict.fromkeys(key for record in records + inner for key in record))
     for record, more in zip(records, inner, strict=True):
         record.update(more)

@@ -118,7 +118,7 @@ def _export(
     if backlog:
         of_data = [doubt for doubt in record.doubts if Subject.BLOCKERS in doubt.affects]
         backlog = with_doubts(backlog, [*own.doubts, *of_data])
-    own = own.without(facts.NoSeverities)
+    own = own.without(facts.NoSeverities).without(facts.NamingColumns)
     data = with_record(data, replace(record, of_export=own.facts))
     return Export(data, backlog, earlier, own.notes, own)
 

@@ -223,7 +223,8 @@ class Backlog:
 
     def _count_blockers(self, rule: grades.Blocking) -> None:
         found = self._open_among(rule.names)
-        in_doubt = self._open_among(rule.doubtful) or self.unrated == self.open > 0
+        none_is_rated = self.unrated == self.open > 0 and not rule.is_flag
+        in_doubt = self._open_among(rule.doubtful) or none_is_rated
         self.blocking, self.blockers = rule.names, None if in_doubt and not found else found
 
     @classmethod

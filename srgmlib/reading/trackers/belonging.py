@@ -17,6 +17,7 @@ from srgmlib.reading.table import Column
 from srgmlib.reading.trackers import facts, grades, statuses
 from srgmlib.reading.trackers.columns import holds_labels, rows_listing, rows_where
 from srgmlib.reading.trackers.other_grades import is_blocker_word
+from srgmlib.reading.trackers.releases import is_another, is_part_of
 from srgmlib.reading.trackers.rows import Rows
 from srgmlib.reading.trackers.severity import GRADING
 from srgmlib.reading.trackers.suspicion import Suspicion
@@ -61,18 +62,33 @@ def _by_labels(rows: Rows, columns: list[Column], condition: Condition) -> Array
     other_place = rows_listing(columns, lambda label: _family(label) in families)
     if other_place.any():
         other_place &= ~_mentions(rows, columns[0], condition.values)
+        other_place &= ~rows_listing(columns, lambda one: any(is_part_of(one, v) for v in values))
     return other_work | other_place
 
 
-def _by_column(rows: Rows, column: Column, condition: Condition) -> Array:
+def _by_release(rows: Rows, columns: list[Column], condition: Condition) -> Array:
+    """The rows that list other releases, and nothing else."""
+    values = {value.strip().casefold() for value in condition.values}
+
+    def may_be_this(name: str) -> bool:
+        if condition.wanted:
+            return not is_another(name, condition.values) and not grades.is_blank(name)
+        return name.casefold() not in values
+
+    found = ~rows_listing(columns, may_be_this)
+    return found & ~_mentions(rows, columns[0], condition.values) if condition.wanted else found
+
+
+def _by_column(rows: Rows, columns: list[Column], condition: Condition) -> Array:
     """The rows whose cell would place them elsewhere, if they fail the condition."""
+    column = columns[0]
     name = words(column.name)
     found = rows_where(column, lambda cell: not grades.is_blank(cell) and not is_blocker_word(cell))
     if _TYPE.search(name) and not _RELEASE.search(name):  # a regression or a crash is a bug too
         return found & ~rows_where(column, lambda cell: FAILURE.search(cell.casefold()))
     is_version = all(re.search(r"\d\.\d", value) for value in condition.values)
-    if condition.wanted and (_RELEASE.search(name) or is_version):
-        return found & ~_mentions(rows, column, condition.values)
+    if _RELEASE.search(name) or is_version:
+        return found & _by_release(rows, columns, condition)
     return found
 
 
@@ -85,7 +101,7 @@ def placed_elsewhere(rows: Rows, standing: list[Column]) -> Array:
         if holds_labels(column):
             found |= fails & _by_labels(rows, columns, condition)
         elif not (column in standing or column.is_dated or _STANDING.search(words(column.name))):
-            found |= fails & _by_column(rows, column, condition)
+            found |= fails & _by_column(rows, columns, condition)
     return found
 
 

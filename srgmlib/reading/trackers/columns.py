@@ -11,8 +11,9 @@ from srgmlib.reading.headers import words
 from srgmlib.reading.selection import listed_in, shown
 from srgmlib.reading.table import Column, Table
 
-LABELS = re.compile(r"labels?|tags|keywords")
+LABELS = re.compile(r"labels?|tags|keywords|flags")
 YES, NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
+DENIAL = re.compile(r"\b(?:non|not|no) ")
 # What Jira, Azure DevOps and Bugzilla put around a field's own name.
 _WRAPPING = re.compile(r"^(?:custom field|fields|system|microsoft vsts \w+|cf) | (?:utc|name)$")
 _MOST_CATEGORIES = 20  # by judgement. A long workflow has about as many statuses.
@@ -60,10 +61,17 @@ def distinct(column: Column, rows: Array) -> tuple[str, ...]:
     return tuple(map(shown, dict.fromkeys(np.array(column.cells, object)[rows])))
 
 
+def _keywords(cell: str) -> list[str]:
+    """Trac separates them by spaces. A denial stays whole, so "not blocker" is no blocker."""
+    return [cell] if DENIAL.search(cell.casefold()) else cell.split()
+
+
 def entries(columns: list[Column]) -> list[list[str]]:
     """For each row, all that it lists in these columns."""
+    by_spaces = plain_name(columns[0]) == "keywords" and not re.search("[,;]", columns[0].text)
+    split = _keywords if by_spaces else listed_in
     rows = list(zip(*(column.cells for column in columns), strict=True))
-    lists = {row: [part for cell in row for part in listed_in(cell)] for row in set(rows)}
+    lists = {row: [part for cell in row for part in split(cell)] for row in set(rows)}
     return [lists[row] for row in rows]
 
 

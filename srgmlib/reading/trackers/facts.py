@@ -162,6 +162,7 @@ class StatusesDisagree(OnReports):
     column: ColumnName
     statuses: tuple[str, ...]
     count: int
+    can_decide: bool = True  # whether that column alone could say which reports are open
 
     def finding(self) -> str:
         return (
@@ -170,6 +171,8 @@ class StatusesDisagree(OnReports):
         )
 
     def cure(self) -> str:
+        if not self.can_decide:
+            return "Reopen them in the tracker, or bring that column up to date."
         use = option("resolved", self.column.key)
         return f"Make the fields agree in the tracker or, to go by that column, use {use}."
 
@@ -184,7 +187,7 @@ class NoResolution(OnReports):
         return f"{self.count} report(s) count as resolved, but are not so by {self.column.label}."
 
     def cure(self) -> str:
-        return "Give them a resolution in the tracker, or reopen them."
+        return "Fill in that field in the tracker, or reopen them."
 
 
 @dataclass(frozen=True)
@@ -368,6 +371,11 @@ class CheckedColumns(ColumnsUsed):
 
 
 @dataclass(frozen=True)
+class NamingColumns(CheckedColumns):
+    """Those that gave a report's key or title. It has no note, since the names speak for it."""
+
+
+@dataclass(frozen=True)
 class UnknownSeverities(OnGrades):
     kind = "unknown-severities"
     column: ColumnName | None  # None if the backlog is not from a file
@@ -420,6 +428,8 @@ class BlocksByOtherColumn(OnGrades):
     other: ColumnName
     severities: tuple[str, ...]
     count: int
+    #: What must be named as blocking to go by the other column. None if that cannot be done.
+    blockers: tuple[str, ...] | None = ()
 
     def finding(self) -> str:
         return (
@@ -428,8 +438,12 @@ class BlocksByOtherColumn(OnGrades):
         )
 
     def cure(self) -> str:
-        columns = filter(None, (self.other, self.taken))
-        ways = (option("severity", str(column.key)) for column in columns)
+        ways = [option("severity", str(self.taken.key))] if self.taken else []
+        if self.blockers is not None:
+            named = f" with {option('blockers', ','.join(self.blockers))}" if self.blockers else ""
+            ways.insert(0, option("severity", str(self.other.key)) + named)
+        if not ways:
+            return "Give each report a severity."
         return f"To go by one column alone, use {' or '.join(ways)}."
 
 
@@ -461,12 +475,12 @@ class LabelsCutOff(OnGrades):
 
     def finding(self) -> str:
         return (
-            f"{self.count} report(s) have more labels in {self.column.label} than are read from "
-            "one cell."
+            f"{self.count} report(s) have more labels in {self.column.label} than were exported, "
+            "or than are read from one cell."
         )
 
     def cure(self) -> str:
-        return "Shorten those lists to the labels that grade a report."
+        return "Export all their labels, or shorten those lists to the ones that grade a report."
 
 
 @dataclass(frozen=True)

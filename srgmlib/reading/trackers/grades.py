@@ -11,8 +11,8 @@ from srgmlib.reading.options import quote
 _GRADES = [
     re.compile(pattern)
     for pattern in (
-        r"(?:release |ship )?block(?:er|ing|s release)|show ?stopper|highest|immediate|emergency|"
-        r"catastrophic|p0|s0|s1",
+        r"(?:release |ship )?block(?:ers?|ing|s release)?|show ?stoppers?|highest|immediate|"
+        r"emergency|catastrophic|p0|s0|s1",
         r"critical|urgent|critical urgent|very high|fatal|p1",
         r"high|severe|serious|s2",
         r"major|important|p2",
@@ -22,6 +22,8 @@ _GRADES = [
     )
 ]
 TOP, CRITICAL, HIGH = range(3)
+# A flag that was refused, as Bugzilla writes it, and a numbered part such as "Block 2".
+_LOOKS_LIKE_A_GRADE = re.compile(r"\w-$|\bblock\W*\d", re.IGNORECASE)
 _NO_GRADE = re.compile(
     r"|none|null|n a|na|nan|unset|undefined|unspecified|unassigned|unknown|untriaged|tbd|"
     r"not set|no priority|unprioriti[sz]ed|not prioriti[sz]ed|needs triage"
@@ -41,6 +43,8 @@ def grade(name: str) -> int | None:
     >>> [grade(name) for name in ("Blocker", "1 - Critical", "priority: low", "Sev 1", "1")]
     [0, 1, 5, 0, None]
     """
+    if _LOOKS_LIKE_A_GRADE.search(name):
+        return None
     text = re.sub(r"\b(?:(s)(?:ev|everity)?|(p)(?:rio|riority)?) ?(\d)\b", r"\1\2\3", words(name))
     parts = [w for w in text.split() if w not in ("severity", "sev", "priority", "prio")]
     codes = [part for part in parts if re.fullmatch(r"[ps]\d", part)]
@@ -63,6 +67,7 @@ def in_order(names: Iterable[str]) -> list[str]:
 class Blocking(NamedTuple):
     names: tuple[str, ...]  # those that block a release
     doubtful: tuple[str, ...]  # those that might
+    is_flag: bool = False  # whether a report with no grade has thereby been said not to block
 
 
 def is_above(name: str, other: str) -> bool:
@@ -97,7 +102,7 @@ def blocking(severities: Iterable[str], named: Sequence[str] | None = None) -> B
     >>> blocking(["Minor", "Critical", "Blocker"]).names, blocking(["Minor", "Critical"]).names
     (('Blocker',), ('Critical',))
     >>> blocking(["Low", "High", "Nasty"])
-    Blocking(names=(), doubtful=('High', 'Nasty'))
+    Blocking(names=(), doubtful=('High', 'Nasty'), is_flag=False)
     """
     scale = in_order(name for name in set(severities) if not is_blank(name))
     if named:

@@ -41,7 +41,7 @@ def _is_prose(cell: str) -> bool:
     return len(cell.split()) >= 3 or len(re.findall(r"[^\x00-\u024f]", cell)) >= 6
 
 
-def _title_column(table: Table) -> Column | None:
+def title_column(table: Table) -> Column | None:
     if named := called(table, _TITLE):
         return named[0]
     texts = [
@@ -60,8 +60,10 @@ class Names:
 
     def __init__(self, table: Table):
         self.table = table
+        self.used: list[Column] = []
 
     def _cells(self, column: Column | None) -> list[str]:
+        self.used += [column] if column else []
         return column.cells if column else [""] * len(self.table.lines)
 
     @cached_property
@@ -70,7 +72,7 @@ class Names:
 
     @cached_property
     def _titles(self) -> list[str]:
-        return self._cells(_title_column(self.table))
+        return self._cells(title_column(self.table))
 
     def key(self, row: int) -> str:
         """Such as "SHOP-12" or "#12", or "line 13" if the file gives none."""

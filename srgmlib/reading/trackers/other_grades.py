@@ -15,11 +15,13 @@ import pandas as pd
 
 from srgmlib._types import Array
 from srgmlib.reading.cells import is_number
-from srgmlib.reading.headers import role_of, words
+from srgmlib.reading.headers import FAILURE, role_of, words
 from srgmlib.reading.selection import listed_in
-from srgmlib.reading.table import Column
+from srgmlib.reading.sources.records import AND_MORE
+from srgmlib.reading.table import Column, Table
 from srgmlib.reading.trackers import facts, grades
 from srgmlib.reading.trackers.columns import (
+    DENIAL,
     NO,
     YES,
     distinct,
@@ -32,13 +34,17 @@ from srgmlib.reading.trackers.columns import (
     rows_listing,
     rows_where,
 )
+from srgmlib.reading.trackers.naming import title_column
+from srgmlib.reading.trackers.releases import RELEASE
 from srgmlib.reading.trackers.rows import Rows
-from srgmlib.reading.trackers.severity import GRADING, NAMED_AS_GRADE, Severities
+from srgmlib.reading.trackers.severity import GRADING, NAMED_AS_GRADE, Severities, in_words
 from srgmlib.reading.trackers.suspicion import Suspicion
 
 _BLOCKER = r"(?<!non)(?<!un)block(?:ers?|ing|s release)\b|show ?stoppers?\b"
 _BLOCKER_WORD = re.compile("blocker|stopper")
-_DENIED = re.compile(r"\b(?:non|not|no) (?:\w+ ){0,2}$")  # of the words before a grade
+_DENIED = re.compile(rf"{DENIAL.pattern}(?:\w+ ){{0,2}}$")  # of the words before a grade
+# At the start of a title: "[UI][Blocker] ...", and "Blocker: ..." or "Blocker - ...".
+_TAGS = re.compile(r"[^\w\[(【]*((?:[\[(【][^\])】]*[\])】] *)*)(?:([\w -]+?)(?:[:：!|]| [-–—] ))?")
 _FULL_CELL = 497  # characters. The reader keeps 500, and may then take off quotation marks.
 # By judgement, two columns clearly go together if they have this rank correlation over enough rows.
 _CLEAR, _ENOUGH = 0.6, 8
@@ -65,7 +71,7 @@ def _mentions(label: str, pattern: str) -> bool:
     """Whether it has these words, and does not deny them as "non-blocker" and "blocker: no" do."""
     text = words(label)
     found = re.search(pattern, text)
-    if not found:
+    if not found or label.endswith("-"):  # as Bugzilla writes a flag that was refused
         return False
     return not _DENIED.search(text[: found.start()]) and text[found.end() :].strip() not in NO
 
@@ -87,15 +93,40 @@ def _scale_and_rank(label: str) -> tuple[str, int | None]:
     return "", None
 
 
+def _is_a_longer_name(label: str) -> bool:
+    """Whether its grade is only a word in the name of something else.
+
+    >>> [_is_a_longer_name(one) for one in ("critical-css", "critical bug", "impact/critical")]
+    [True, False, False]
+    """
+    if any(grades.grade(part) is not None for part in re.split(r"[:/=()]| - ", label)):
+        return False
+    *first, last = words(label).split()
+    if last == "block":  # a noun, as in "code block"
+        return True
+    is_coded = any(re.fullmatch(r"[ps]\d", word) for word in first)
+    return not (is_coded or grades.grade(last) is not None or FAILURE.search(words(label)))
+
+
+def _scales(labels: set[str]) -> dict[str, dict[str, int]]:
+    """The rank of each label, by its scale. A longer name counts only beside others like it."""
+    scales: dict[str, dict[str, int]] = defaultdict(dict)
+    for label in labels:
+        scale, rank = _scale_and_rank(label)
+        if rank is not None:
+            scales[scale][label] = rank
+    return {
+        scale: ranks
+        for scale, ranks in scales.items()
+        if len(set(ranks.values())) > 1 or not all(map(_is_a_longer_name, ranks))
+    }
+
+
 def _blocking_labels(labels: set[str], named: list[str]) -> set[str]:
     """Those that speak of a blocker, and the top of each scale that the user has not ruled on."""
     patterns = [_BLOCKER, *(rf"\b{re.escape(words(name))}\b" for name in named if words(name))]
     found = {label for label in labels if any(_mentions(label, one) for one in patterns)}
-    scales: dict[str, dict[str, int]] = defaultdict(dict)
-    for label in labels:
-        scale, rank = _scale_and_rank(label)
-        if rank is not None and (label in found or not re.search(_BLOCKER, words(label))):
-            scales[scale][label] = rank
+    scales = _scales({one for one in labels if one in found or not re.search(_BLOCKER, words(one))})
     ruled_on = {scale for scale, rank in map(_scale_and_rank, named) if rank is not None}
     bare = scales.get("", {})  # such as "blocker", which stands above the grades of any scale
     for scale, ranks in scales.items():
@@ -167,6 +198,26 @@ def is_blocker_word(cell: str) -> bool:
     )
 
 
+def _is_tagged(title: str) -> bool:
+    """Whether it begins with a tag that calls it a blocker.
+
+    >>> [_is_tagged(one) for one in ("[UI][P0] Crash", "Blocker: crash", "Ad blocker: crash")]
+    [True, True, False]
+    """
+    bracketed, lead = found.groups("") if (found := _TAGS.match(title)) else ("", "")
+    tags = re.split(r"[\[\]()【】,]", bracketed)
+    return is_blocker_word(lead) or any(grades.grade(tag) == grades.TOP for tag in tags if tag)
+
+
+def _called_blocker(column: Column, is_title: bool) -> Array:
+    """The rows that a column calls blockers, although it is not there to grade them."""
+    if is_title:
+        return rows_where(column, lambda cell: _is_tagged(cell) or is_blocker_word(cell))
+    if RELEASE.fullmatch(plain_name(column)):
+        return rows_listing([column], partial(_mentions, pattern=_BLOCKER))
+    return rows_where(column, is_blocker_word)
+
+
 def _blocking_cells(column: Column, named: list[str]) -> tuple[Array, Array]:
     """The rows whose grade blocks, and those whose grade may."""
     values = {cell for cell in set(column.cells) if not is_number(cell)}
@@ -176,9 +227,16 @@ def _blocking_cells(column: Column, named: list[str]) -> tuple[Array, Array]:
     return rows_where(column, blocking.__contains__), rows_where(column, may_block.__contains__)
 
 
-def _in_column(taken: Severities | None, column: Column, rows: Array) -> facts.BlocksByOtherColumn:
-    ref = taken.column.ref if taken else None
-    return facts.BlocksByOtherColumn(ref, column.ref, distinct(column, rows), int(rows.sum()))
+def _in_column(
+    taken: Severities | None, column: Column, blocks: Array | None, rows: Array
+) -> facts.BlocksByOtherColumn:
+    """`blocks` is None if the column is not one that grades reports."""
+    ref, names = taken.column.ref if taken else None, None
+    if blocks is not None:
+        names, rule = distinct(column, blocks | rows), grades.blocking(column.cells)
+        names = () if set(names) == set(rule.names) and not rule.doubtful else names
+    cells = distinct(column, rows)
+    return facts.BlocksByOtherColumn(ref, column.ref, cells, int(rows.sum()), names)
 
 
 def _in_labels(columns: list[Column], labels: set[str], rows: Array) -> facts.BlockingLabel:
@@ -198,29 +256,51 @@ def _by_labels(columns: list[Column], named: list[str], told: Array) -> OtherGra
     rows = rows_listing(columns, odd.__contains__) & ~told
     suspicions = [Suspicion(rows, partial(_in_labels, columns, odd))]
     for column in columns:
-        is_full = rows_where(column, lambda cell: len(cell) >= _FULL_CELL)
+        is_full = rows_where(
+            column, lambda cell: len(cell) >= _FULL_CELL or cell.endswith(AND_MORE)
+        )
         suspicions.append(Suspicion(is_full, partial(_cut_off, column)))
     return OtherGrades(suspicions, rows_listing(columns, blocking.__contains__), columns)
 
 
 def _by_column(
-    column: Column, rows: Rows, taken: Severities | None, named: list[str]
+    column: Column, rows: Rows, taken: Severities | None, named: list[str], is_title: bool
 ) -> OtherGrades | None:
     """None if the column has nothing to say."""
     may_block, grading = np.zeros(len(rows.days), bool), [column]
     if NAMED_AS_GRADE.fullmatch(plain_name(column)):
+        if in_words(rows.reports.table, column):  # which speaks for it
+            return OtherGrades([], may_block, grading)
         blocks, may_block = _blocking_cells(column, named)
         blocks |= _top_numbers(column, taken)
     elif (flagged := _flagged(column)) is not None:
         blocks = flagged
     elif _has_grades(column, rows):
         blocks = _blocking_cells(column, named)[0] | rows_where(column, is_blocker_word)
-    elif _BLOCKER_WORD.search(column.text.lower()):
-        blocks, grading = rows_where(column, is_blocker_word), []
+    elif is_title or re.search("block|stopper", column.text.lower()):
+        blocks, grading = _called_blocker(column, is_title), []
     else:
         return None
-    suspicion = Suspicion(blocks | may_block, partial(_in_column, taken, column))
-    return OtherGrades([suspicion], blocks, grading)
+    doubt = partial(_in_column, taken, column, blocks if grading else None)
+    return OtherGrades([Suspicion(blocks | may_block, doubt)], blocks, grading)
+
+
+def blocking_rule(table: Table, taken: Severities | None, named: list[str]) -> grades.Blocking:
+    """Which of the `taken` severities block, as the whole file shows it."""
+    rule = grades.blocking(taken.names if taken else [], named)
+    if taken is None:
+        return rule
+    if holds_labels(taken.column):
+        labels = {label for row in entries(namesakes(table, taken.column)) for label in row}
+        graded = {label for ranks in _scales(labels).values() for label in ranks}
+        graded = {label for label in graded if "enhancement" not in words(label)}
+        graded |= {*taken.names, *(one for one in labels if GRADING.fullmatch(words(one)))}
+        is_flag = graded - {""} <= _blocking_labels(labels, named) and not rule.doubtful
+        return rule._replace(is_flag=is_flag and any(taken.names))
+    if any(grades.grade(name) is None for name in named):  # it cannot be above a top grade
+        tops = sorted(name for name in set(taken.names) if grades.grade(name) == grades.TOP)
+        rule = grades.blocking(taken.names, list(dict.fromkeys([*tops, *named])))
+    return rule._replace(is_flag=_flagged(taken.column) is not None)
 
 
 def other_grades(
@@ -229,6 +309,7 @@ def other_grades(
     """`named` are the user's blocking severities. If the user chose `taken`, it counts `alone`."""
     table, nothing = rows.reports.table, np.zeros(len(rows.days), bool)
     suspicions, blocking, grading = list[Suspicion](), nothing, list[Column]()
+    titles = title_column(table)
     for column in table.columns:
         found, is_taken = None, taken is not None and taken.column is column
         if holds_labels(column):
@@ -240,7 +321,7 @@ def other_grades(
         elif is_taken:
             grading.append(column)
         elif column.top:
-            found = _by_column(column, rows, taken, named)
+            found = _by_column(column, rows, taken, named, column is titles)
         if found:
             grading += found.columns
         if found and (is_taken or not alone):

@@ -26,7 +26,7 @@ from srgmlib.reading.trackers.rows import Rows
 from srgmlib.record import Fact, Record
 
 LEAST = 5  # failures that make a release worth learning from, by judgement
-_RELEASE = re.compile(
+RELEASE = re.compile(
     r"(?:(?:affects?|affected|found in|detected in|reported in|fix|fixed|target|product) ?)?"
     r"(?:versions?|releases?|milestones?)(?: s| title)?|found in(?: build)?"
 )
@@ -42,7 +42,7 @@ def _choice(rows: Rows, named: str | int | None) -> tuple[Condition, Column] | N
     told = None if named is None else table.find(named)[0]
     for condition in rows.options.conditions:
         columns = table.find(condition.column)
-        fits = told in columns if told else _RELEASE.fullmatch(plain_name(columns[0]))
+        fits = told in columns if told else RELEASE.fullmatch(plain_name(columns[0]))
         if fits and condition.wanted and any(map(str.strip, condition.values)):
             return condition, columns[0]
     if told:
@@ -55,6 +55,35 @@ def _choice(rows: Rows, named: str | int | None) -> tuple[Condition, Column] | N
 
 def _form(name: str) -> str:
     return re.sub(r"\d+(?:\.\d+)*", "0", name.casefold())
+
+
+def _kind(name: str) -> str:
+    """Its `_form`, which all code names share, as do all hashes of commits."""
+    if re.fullmatch(r"(?=.*[a-f])[\da-f]{7,40}", name):
+        return "hash"
+    is_named = re.fullmatch(r"[^\W\d]+(?:[ -][^\W\d]+)*", name)
+    return "name" if is_named else _form(name)
+
+
+def is_part_of(name: str, release: str) -> bool:
+    """Whether the release's numbers begin with those of the name, as 4.2 does with 4."""
+    own, whole = ([int(n) for n in re.findall(r"\d+", text)] for text in (name, release))
+    same_stem = re.split(r"\d", name.casefold())[0] == re.split(r"\d", release.casefold())[0]
+    return same_stem and 0 < len(own) < len(whole) and own == whole[: len(own)]
+
+
+def is_another(name: str, chosen: tuple[str, ...]) -> bool:
+    """Whether it plainly names one release, in the form of those `chosen`, and is none of them.
+
+    >>> [is_another(name, ("4.2",)) for name in ("4.1", "5", "4", "4.x", "4.1-4.3", "4.1+", "All")]
+    [True, True, False, False, False, False, False]
+    """
+    name, own = name.casefold(), [one.strip().casefold() for one in chosen]
+    # Beside a candidate such as 4.2-rc1, a finished release has the same form.
+    stems = [re.sub(r"(\d)[^\d.].*", r"\1", one) for one in own]
+    if any(map(_NO_RELEASE.fullmatch, name.split())) or any(is_part_of(name, one) for one in own):
+        return False
+    return name not in own + stems and _kind(name) in map(_kind, own + stems)
 
 
 def _others(columns: list[Column], rows: Array, own: set[str]) -> dict[str, list[int]]:
@@ -145,7 +174,7 @@ def _release_of(rows: Rows, named: str | int | None) -> str | None:
         return ", ".join(_as_spelled(value, names) for value in values)
     table = rows.reports.table
     # Where a bug was found says more than where it is to be fixed.
-    columns = [c for c in called(table, RELEASES) + called(table, _RELEASE) if c.top]
+    columns = [c for c in called(table, RELEASES) + called(table, RELEASE) if c.top]
     if columns and len(lists := _listed(rows, columns[0])) == 1:
         (listed,) = lists
         if len(listed) == 1 and not _NO_RELEASE.fullmatch(listed[0].casefold()):

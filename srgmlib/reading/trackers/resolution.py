@@ -23,6 +23,8 @@ from srgmlib.reading.trackers.statuses import CLOSED, OPEN, filled
 from srgmlib.reading.trackers.suspicion import Suspicion
 from srgmlib.record import Fact
 
+_NEARLY_ALL = 0.9  # of the other closed reports, by judgement
+
 
 class Resolution(NamedTuple):
     """Each array has an entry for each row of the file."""
@@ -58,8 +60,8 @@ def _unknown(column: Column, rows: Array, as_resolved: bool = True) -> facts.Unk
     return facts.UnknownStatuses(column.ref, distinct(column, rows), int(rows.sum()), as_resolved)
 
 
-def _disagrees(column: Column, rows: Array) -> facts.StatusesDisagree:
-    return facts.StatusesDisagree(column.ref, distinct(column, rows), int(rows.sum()))
+def _disagrees(column: Column, rows: Array, can_decide: bool = True) -> facts.StatusesDisagree:
+    return facts.StatusesDisagree(column.ref, distinct(column, rows), int(rows.sum()), can_decide)
 
 
 def _by_named_columns(
@@ -119,6 +121,37 @@ def _by_resolutions(found: StatusColumns, closed: Array, days: Array) -> Iterato
         yield Suspicion(closed & rows, partial(_no_resolution, column))
 
 
+def _signs_of_life(found: StatusColumns, closed: Array) -> dict[Column, Array]:
+    """The closed rows that were reopened or failed a retest, by the column that says so."""
+    signs = {
+        column: rows_where(column, statuses.says_reopened)
+        for column in found.reasons
+        if column not in found.resolutions
+    }
+    for column in found.unnamed():
+        failed = statuses.failed(column)
+        # If most have it, it is the outcome of the test that found the bug.
+        if failed.any() and 2 * np.sum(closed & failed) <= closed.sum():
+            signs[column] = failed
+    last_closed = np.fmax.reduce([np.zeros(len(closed)), *found.closing.values()])
+    for column, days in found.reopening.items():
+        if not np.isnan(days).all():
+            signs[column] = days > last_closed
+    return {column: closed & rows for column, rows in signs.items()}
+
+
+def _by_closing_dates(found: StatusColumns, closed: Array, days: Array) -> Iterator[Suspicion]:
+    """A missing date counts where it is unusual. A report that needed no fix may well have none."""
+    expected = closed.copy()
+    for column in [*found.by_name, *found.reasons]:
+        expected &= ~rows_where(column, statuses.says_unfixed)
+        expected &= ~rows_where(column, statuses.says_no_fault)
+    dated = np.sum(expected & ~np.isnan(days))
+    if dated and dated >= _NEARLY_ALL * (expected.sum() - 1):
+        column = min(found.closing, key=lambda column: np.isnan(found.closing[column]).sum())
+        yield Suspicion(expected & np.isnan(days), partial(_no_resolution, column))
+
+
 def _no_resolution(column: Column, rows: Array) -> facts.NoResolution:
     return facts.NoResolution(column.ref, int(rows.sum()))
 
@@ -167,6 +200,10 @@ def find_resolution(
         has_resolution |= filled(column) & (found.states(column) != OPEN)
     settled = has_resolution | ~np.isnan(days)
     closed = np.where(has_status, state == CLOSED, settled)
+    if any(map(found.is_known, found.names)):  # then a second "State" may be part of an address
+        found.names = [
+            c for c in found.names if found.is_known(c) or not statuses.is_unrelated(c, closed)
+        ]
 
     unsettled = chosen & ~has_status
     main = next(iter(found.believed if found.chosen else found.names + found.believed), None)
@@ -175,14 +212,16 @@ def find_resolution(
     if reopened := int(np.sum(chosen & settled & ~closed)):
         record.append(facts.Reopened(reopened))
 
-    by_values = _by_values(found, closed)
+    by_values, signs = _by_values(found, closed), _signs_of_life(found, closed)
     only_by_date = closed & ~has_status & ~has_resolution
     early = days < np.floor(reports.days)
     tomorrow = time.time() / 86400 + 1  # in any time zone
     suspicions = [
         *_by_named_columns(found, closed, unsettled, main),
         *(suspicion for some in by_values.values() for suspicion in some),
+        *(Suspicion(rows, partial(_disagrees, c, can_decide=False)) for c, rows in signs.items()),
         *_by_resolutions(found, closed, days),
+        *_by_closing_dates(found, closed, days),
         Suspicion(
             only_by_date & early, partial(_too_early, reports.table), chosen & closed & early
         ),
@@ -193,7 +232,7 @@ def find_resolution(
         np.where(closed & ~early, days, np.nan),
         has_status,
         suspicions,
-        [*found.by_name, *by_values, *found.reasons, *found.closing],
+        [*found.by_name, *by_values, *signs, *found.reasons, *found.closing],
         # One in another language is known by being blank while a report is open.
         [c for c in found.named_resolutions if found.is_known(c) or not filled(c)[~closed].any()],
     )

@@ -10,7 +10,15 @@ from srgmlib.reading.headers import words
 from srgmlib.reading.selection import shown
 from srgmlib.reading.table import Column, Table
 from srgmlib.reading.trackers import grades
-from srgmlib.reading.trackers.columns import LABELS, called, entries, holds_labels, namesakes
+from srgmlib.reading.trackers.columns import (
+    LABELS,
+    called,
+    entries,
+    holds_categories,
+    holds_labels,
+    namesakes,
+    plain_name,
+)
 
 _SEVERITY = re.compile(r"(?:bug |defect |issue )?severity|sev|criticality|schweregrad|gravité")
 _PRIORITY = re.compile(r"(?:bug |defect |issue )?priority|prio|priorität|priorité|prioridade?")
@@ -57,6 +65,24 @@ def _read(table: Table, column: Column, blockers: list[str]) -> Severities:
     return Severities(column, np.array(names, object))
 
 
+def in_words(table: Table, numbers: Column) -> Column | None:
+    """The column of known grades that these numbers stand for, one to one and in their order."""
+    if not (numbers.is_numeric and holds_categories(numbers)):
+        return None
+    for column in table.columns:
+        # A severity is a judgement of its own, however well it agrees with a priority.
+        if not holds_categories(column) or _SEVERITY.fullmatch(plain_name(column)):
+            continue
+        pairs = set(zip(numbers.cells, column.cells, strict=True))
+        if not len(pairs) == len(set(numbers.cells)) == len(set(column.cells)):
+            continue
+        scale = sorted((len(number), number, name) for number, name in pairs)
+        ranks = np.array([grades.grade(n) for *_, n in scale if not grades.is_blank(n)], float)
+        if len(ranks) > 1 and abs(np.sign(np.diff(ranks)).sum()) == len(ranks) - 1:
+            return column
+    return None
+
+
 def find_severities(
     table: Table, chosen: Array, named: str | int | None, blockers: list[str]
 ) -> Severities | None:
@@ -75,5 +101,6 @@ def find_severities(
         return bool(one.among(blockers).any()), known[chosen].sum() > most, rated > most
 
     columns = [c for name in (_SEVERITY, _PRIORITY, LABELS) for c in called(table, name)]
+    columns += filter(None, [in_words(table, column) for column in columns])
     found = [_read(table, c, blockers) for c in columns if c is namesakes(table, c)[0]]
     return max((one for one in found if any(one.names)), key=merit, default=None)

@@ -1,6 +1,6 @@
 """Lengths of time, rounded as a person would say them."""
 
-from srgmlib._text import number, printable
+from srgmlib._text import printable, rounded
 from srgmlib.reading.dates import DAYS
 
 _UNDER = "under "
@@ -25,7 +25,7 @@ def span(length: float, unit: str | None) -> str:
     ('54 runs', '0.014')
     """
     if unit is None or unit not in _LEAST:
-        text = f"{length:.0f}" if length >= 10 else number(float(length), 2)
+        text = rounded(float(length))
         return _amount(text, printable(unit)) if unit else text
     if unit in ("seconds", "minutes") and length >= _MOST_IN_SMALL_UNITS:
         larger = "minutes" if unit == "seconds" else "hours"

@@ -86,6 +86,9 @@ class StatusColumns:
         dated = {column: _days(column, reports) for column in called(table, _CLOSING)}
         #: The columns of closing dates, with their days since 1970.
         self.closing = {column: days for column, days in dated.items() if _are_dates(column, days)}
+        reopening = (c for c in table.columns if statuses.says_reopened(c.name))
+        #: The same for the dates on which reports were reopened.
+        self.reopening = {column: _days(column, reports) for column in reopening}
         #: The names of statuses, whether they are understood or not.
         self.names = [column for column in called(table, _STATUS) if column.top]
         #: The tracker's own categories and flags, which outrank the name of a status.

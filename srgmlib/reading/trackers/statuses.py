@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from srgmlib._types import Array
+from srgmlib.reading.categories import _OUTCOMES
 from srgmlib.reading.cells import MISSING
 from srgmlib.reading.headers import words
 from srgmlib.reading.table import Column
+from srgmlib.reading.trackers import grades
 from srgmlib.reading.trackers.columns import NO, YES, mostly, plain_name, rows_where
 
 #: What a cell says of its report. NaN stands for a blank, and for a word that is not known.
@@ -68,6 +70,21 @@ def says_unresolved(resolution: str) -> bool:
     return bool(re.fullmatch(r"unresolved|(?:re ?)?open(?:ed)?", words(resolution)))
 
 
+def says_reopened(text: str) -> bool:
+    return bool(re.search(r"\bre ?open", words(text)))
+
+
+def failed(column: Column) -> Array:
+    """The rows that say "Fail", if it is a column of outcomes. "Error" may be a log's level."""
+    bad, good = _OUTCOMES
+
+    def lead(cell: str) -> str:
+        return words(cell).partition(" ")[0]
+
+    are_outcomes = mostly(column, lambda cell: lead(cell) in bad | good or grades.is_blank(cell))
+    return rows_where(column, lambda cell: are_outcomes and lead(cell) in bad - {"error"})
+
+
 def says_unfixed(text: str) -> bool:
     """Whether it says that the fault was left in, as "Deferred" and "Closed: won't fix" do."""
     return bool(_UNFIXED.search(words(text)))
@@ -98,6 +115,15 @@ def separates(column: Column, closed: Array) -> bool:
     usual = usual_when_closed(column, closed)
     has_another = filled(column) & ~usual
     return bool(usual[closed].mean() >= _COVERED_SHARE and has_another[~closed].mean() > 0.5)
+
+
+def is_unrelated(column: Column, closed: Array) -> bool:
+    """Whether most open rows have values that closed rows have about as often."""
+    if closed.all() or separates(column, closed):
+        return False
+    share_closed = np.bincount(column.codes, closed) / np.bincount(column.codes)
+    is_shared = (share_closed[column.codes] >= closed.mean() / 2)[~closed & filled(column)]
+    return 2 * int(is_shared.sum()) > len(is_shared)
 
 
 def as_statuses(given: str | Sequence[str] | None) -> list[str]:

@@ -17,7 +17,7 @@ from srgmlib.reading.trackers import facts, grades
 from srgmlib.reading.trackers.backlog import Backlog, Report, Uncounted, in_export
 from srgmlib.reading.trackers.belonging import left_out, placed_elsewhere
 from srgmlib.reading.trackers.naming import Names
-from srgmlib.reading.trackers.other_grades import OtherGrades, other_grades
+from srgmlib.reading.trackers.other_grades import OtherGrades, blocking_rule, other_grades
 from srgmlib.reading.trackers.resolution import Resolution, left_unfixed
 from srgmlib.reading.trackers.rows import Rows
 from srgmlib.reading.trackers.severity import Severities, find_severities
@@ -87,9 +87,10 @@ def _blocks(taken: Severities | None, rule: grades.Blocking, others: OtherGrades
         every = np.ones_like(others.blocking)
         ungraded = Suspicion(every, lambda some: facts.NoSeverities(int(some.sum())))
         return Answer(~every, [ungraded, *others.suspicions])
+    unrated = (taken.names == "") & (not rule.is_flag)
     suspicions = [
         Suspicion(taken.among(rule.doubtful), partial(_unknown_severities, taken)),
-        Suspicion(taken.names == "", lambda some: facts.Unrated(int(some.sum()))),
+        Suspicion(unrated, lambda some: facts.Unrated(int(some.sum()))),
     ]
     return Answer(taken.among(rule.names), [*suspicions, *others.suspicions])
 
@@ -156,7 +157,7 @@ def backlog_of(
     day, has_end = float(rows.origin + backlog.end * rows.length), rows.options.end is not None
     is_later = (rows.days > day + _ROUNDING) & has_end
     is_cut = has_end and bool((np.fmax(rows.days, resolution.days) > day + _ROUNDING).any())
-    rule = grades.blocking(taken.names if taken else [], blockers)  # the whole file shows more
+    rule = blocking_rule(table, taken, blockers)
     record += _on_the_date(rows, backlog.end, day)
     record += _on_the_count(rows, resolution, is_cut)
     if taken:
@@ -181,5 +182,6 @@ def backlog_of(
         ),
     )
     counted = _reports(rows, chosen & still_open & blocks.best, taken, names)
-    is_rated = taken is not None and any(taken.names[chosen])
+    record.append(facts.NamingColumns(refs(names.used)))
+    is_rated = taken is not None and (rule.is_flag or any(taken.names[chosen]))
     return in_export(backlog, rule if is_rated else None, uncounted, counted)

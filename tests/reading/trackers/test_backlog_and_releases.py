@@ -150,7 +150,7 @@ def test_rows_that_a_filter_hides_stay_out(tmp_path):
         ({"is_open": [False, True, True, True]}, 3, ""),
         ({"Resolved": ["yes", "no", "no", "no"]}, 3, ""),
         ({"Status": ["Reopened", "Open", "Done", "Open"], "Resolved": FIXED}, 3, ""),
-        ({"Status": ["Done", "Done", "Done", "Open"], "Resolved": FIXED}, 1, ""),
+        ({"Status": ["Done", "Done", "Done", "Open"], "Resolved": FIXED}, 1, "not so by"),
         ({"Status": ["Done", "Parked", "Done", "Open"]}, 2, "'Parked' in column 'Status'. They "
          "are taken to be open"),
         ({"Status": ["Live", "Open", "Done", "Open"], "Resolved": FIXED}, 2, "to be resolved"),

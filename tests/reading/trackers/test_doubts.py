@@ -97,6 +97,11 @@ SIGNS_OF_LIFE = [
     ("statuses-disagree", lambda row: log(["Status"], Etap={**NEW, row: "Reopened"})),
     ("no-resolution", lambda row: log(Resolution={row: "Unresolved", "rest": "Fixed"})),
     ("no-resolution", lambda row: log(Resolution={row: "", "rest": "Fixed"}, Resolved={row: ""})),
+    ("no-resolution", lambda row: log(Resolved={row: ""})),
+    ("statuses-disagree", lambda row: log(stateReason={row: "REOPENED", "rest": "COMPLETED"})),
+    ("statuses-disagree", lambda row: log(Reopened_on={row: "2025-03-20"})),
+    ("statuses-disagree", lambda row: log(Retest={row: "Fail", "rest": "Pass"})),
+    ("statuses-disagree", lambda row: log(Verification={row: "Failed"})),
     ("resolved-in-future", lambda row: log(["Status"], Resolved={row: "2098-01-01 10:00"})),
     ("resolved-before-reported", lambda row: log(["Status"], Resolved={row: "2025-01-01 10:00"})),
 ]  # fmt: skip
@@ -111,7 +116,13 @@ def test_every_field_must_agree_that_a_blocker_is_closed(kind, build):
 @pytest.mark.parametrize(
     "frame",
     [
-        log(Resolved={CLOSED: ""}),
+        log(Resolved={CLOSED: "", 0: ""}),
+        log(Resolved={CLOSED: ""}, Status={CLOSED: "Duplicate"}),
+        log(Reopened_on={CLOSED: "2025-03-08 12:00"}),
+        log(Retest={CLOSED: "Pass", 0: "Fail"}),
+        log(Test_result={0: "Pass", "rest": "Fail"}),
+        log(Level={CLOSED: "Error", "rest": "Info"}),
+        log(State=["CA", "NY", "TX"] * 4),
         log(Resolved={CLOSED: "2025-01-01 10:00"}),
         log(Resolution={CLOSED: "", "rest": "Fixed"}),
         log(Resolution={0: "Fixed"}, Resolved=""),
@@ -134,7 +145,7 @@ def test_the_trackers_flag_outranks_a_name():
 
 
 def test_a_blocker_closed_at_an_unknown_time_may_have_been_open_at_the_end():
-    frame = log(Resolved={CLOSED: ""})
+    frame = log(Resolved={CLOSED: "", 0: ""})
     assert holding(frame, end="2025-03-18") == {"may-have-been-open": "K-5"}
     assert holding(frame, end="2025-03-31") == {} == holding(log(), end="2025-03-18")
 
@@ -189,6 +200,13 @@ OTHER_GRADES = [
     ("Labels", "releaseblocker", "not a release blocker"),
     ("Labels", "blocking-release", "blocker: no"),
     ("Labels", "impact/critical", "not-critical"),
+    ("Labels", "critical bug", "critical-css"),
+    ("Labels", "release-critical", "code block"),
+    ("Labels", "critical-impact", "low-impact"),
+    ("Milestone", "GA blockers", "Non-blockers"),
+    ("Title", "[UI][BLOCKER] Data is lost", "The popup blocker hides it"),
+    ("Summary", "Blocker: data is lost", "Ad blocker: no banner"),
+    ("Impact", "block", "Low"),
     ("Labels", "priority::1", "priority::2"),
     ("Labels", "priority: ouch", "effort: high"),
 ]
@@ -257,6 +275,9 @@ def test_a_backlog_with_no_rows_behind_it_has_doubts_too(backlog, kinds):
     assert all(doubt.affects is Subject.BLOCKERS for doubt in doubts_of(backlog))
 
 
+NOT_ONE_OTHER_RELEASE = ["All", "4.x", "4.*", "4.1-4.3", "4.1+", ">=4.1", "4", "4.1, later"]
+
+
 def with_open_blocker(**columns):
     return log(Severity={OPEN: "Blocker"}, **columns)
 
@@ -267,6 +288,14 @@ def with_open_blocker(**columns):
         ("Version", "3.0", "2.0", "Version=2.0", True),
         ("Version", "", "2.0", "Version=2.0", False),
         ("Version", "unspecified", "2.0", "Version=2.0", False),
+        *(("Version", cell, "4.2", "Version=4.2", False) for cell in NOT_ONE_OTHER_RELEASE),
+        ("Version", "4.1, 5", "4.2", "Version=4.2", True),
+        ("Version", "4.1", "4.2-rc1", "Version=4.2-rc1", True),
+        ("Version", "4.1", "4.2", "Version!=4.1", True),
+        ("Version", "4.1, 4.2", "4.2", "Version!=4.1", False),
+        ("Release", "Iris", "Juniper", "Release=Juniper", True),
+        ("Release", "All releases", "Juniper", "Release=Juniper", False),
+        ("Labels", "v2", "v2.1", "Labels=v2.1", False),
         ("Fassung", "2.0-rc1", "2.0", "Fassung=2.0", False),
         ("Product", "Till", "Shop", "Product=Shop", True),
         ("Type", "Story", "Bug", "Type=Bug", True),
