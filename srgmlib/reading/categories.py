@@ -15,7 +15,7 @@ from srgmlib.reading import doubts
 from srgmlib.reading.calendar import Reports
 from srgmlib.reading.headers import BUG, FAILURE, words
 from srgmlib.reading.selection import GRADES, commonest, holding, items
-from srgmlib.reading.table import Column
+from srgmlib.reading.table import Column, Table
 from srgmlib.record import Doubt
 
 # Beside "Task" these name a type. They are also used for causes, and for the levels of a log.
@@ -32,7 +32,10 @@ NO_BUG = re.compile(
 _DUPLICATE = re.compile(rf"{_PREFIX}(?:duplicat(?:ed?|a)|duplikat|duplicad[oa]|doublon)")
 _NOT_PLANNED = re.compile(r"not[ _]planned")
 _ORIGINS = re.compile(r"caus[ae]|phase|origin|source|module|component|test type")  # not what it is
-_TYPE = re.compile(r"(?:issue ?|work item |ticket |item )?(?:type|kind)|tracker|tipo\b.*|\w*typ")
+_SETTLED = re.compile(r"\b(?:open|clos|resol|fix)", re.IGNORECASE)
+_TYPE = re.compile(
+    r"(?:issue ?|work item |ticket |item )?(?:type|kind)|tracker|tipo\b.*|\w*ty+p+i?"
+)
 # A column sorts the rows into categories if it has at most this many values, or one in five rows.
 _MOST_CATEGORIES, _ROWS_IN_A_CATEGORY = 12, 5
 _ROWS_IN_AN_UNKNOWN_CATEGORY = 2  # at least, on average. With fewer, the cells may be titles.
@@ -111,16 +114,39 @@ def _unknown(column: Column, keep: Array) -> Iterator[Doubt]:
         yield doubts.UnknownCategories(column.ref, tuple(values), codes)
 
 
+def _tracks_fixes(column: Column) -> bool:
+    """Whether it has closing dates or statuses, as a log of test runs does not."""
+    if column.hint == "late" and column.is_dated:
+        return bool(_SETTLED.search(words(column.name)))
+    return bool(re.search(r"\bstat(?:us|e)$", words(column.name)) and _SETTLED.search(column.text))
+
+
+def _without_retests(column: Column, values: set[str]) -> set[str]:
+    """Beside statuses, "Pass" and "Fail" say how a fix fared, and not what a row is."""
+    if _TYPE.fullmatch(words(column.name)) or not all(values & one for one in _OUTCOMES):
+        return values
+    return values.difference(*_OUTCOMES)
+
+
+def _has_foreign_names(table: Table) -> bool:
+    """Many English names are unknown too, so some must have a letter that English lacks."""
+    unknown = [words(column.name) for column in table.columns if column.hint is None]
+    return 2 * len(unknown) > len(table.columns) and not "".join(unknown).isascii()
+
+
 def doubts_on_categories(reports: Reports, groups: list[list[Column]]) -> Iterator[Doubt]:
     """Each of the `groups` has the columns of one name."""
-    seen = [(columns, values) for columns in groups if (values := _values(columns))]
+    seen = [(columns, _values(columns)) for columns in groups]
+    if any(map(_tracks_fixes, reports.table.columns)):
+        seen = [(columns, _without_retests(columns[0], values)) for columns, values in seen]
+    seen = [(columns, values) for columns, values in seen if values]
     for columns, values in seen:
         yield from _unwanted(columns, values, reports.keep)
     chosen = reports.table.named_by(one for one in reports.passes if one)
     has_types = any(_names_failures(words(columns[0].name), values) for columns, values in seen)
-    is_foreign = reports.calendar.column.hint is None and not has_types
+    is_foreign = reports.calendar.column.hint is None or _has_foreign_names(reports.table)
     for (column, *_), values in seen:
         if column in chosen or _is_understood(values):
             continue
-        if _may_hold_types(column, is_foreign):
+        if _may_hold_types(column, is_foreign and not has_types):
             yield from _unknown(column, reports.keep)

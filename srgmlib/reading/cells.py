@@ -17,6 +17,8 @@ BLANKS = NOTHING | {"na", "n/a", "n.a.", "<na>", "nan", "null", "none", "?", "."
 MISSING = BLANKS | {NO_VALUE, "#n/a", "#value!", "#ref!", "#div/0!", "inf"}
 
 _CENSORED = re.compile(r"[(\[>] ?(\d[^)\]]*)[)\]]?|(\d.*?) ?[+*]")
+#: A number with a unit, a percent sign or "of how many", such as 80h, 95% or 180/200.
+AMOUNT = re.compile(r"(\d+(?:[.,]\d+)*)(?: ?(%|[^\W\d]+\.?)| ?(?:/|(?:out )?of) ?[\d.,]+)")
 _SPACES = " \u00a0\u202f\u2009'’"  # which may group the digits under either decimal mark
 
 

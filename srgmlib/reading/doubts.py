@@ -10,11 +10,11 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from srgmlib._text import printable
+from srgmlib._text import printable, rounded
 from srgmlib._types import Array
 from srgmlib.reading import dates
 from srgmlib.reading.facts import ColumnName, listed, runs_on, unless_it_stopped
-from srgmlib.reading.options import option, quote
+from srgmlib.reading.options import BY_ROWS, option, quote
 from srgmlib.record import Alternative, Doubt, Offer, Subject
 
 
@@ -207,6 +207,18 @@ class FewerThanDeclared(CutShort):
 
     def cure(self) -> str:
         return f"Export the other {self.declared - self.size:,} too, into the same file."
+
+
+@dataclass(frozen=True)
+class StatedFilter(CutShort):
+    kind = "stated-filter"
+    line: str
+
+    def sentence(self) -> str:
+        return f"the file states a filter on a status or a grade, in {quote(self.line)}."
+
+    def cure(self) -> str:
+        return "Export the reports of every status and grade."
 
 
 @dataclass(frozen=True)
@@ -474,6 +486,26 @@ class MarkedLastRow(RowsInDoubt):
 
 
 @dataclass(frozen=True)
+class MarkedClosingRows(MarkedLastRow):
+    """The same among counts, where the marked rows may not have been tested."""
+
+    count: int
+
+    def readings(self) -> list[OtherReading]:
+        return _supposing(f"if the log ends before its last {self.count} row(s)", self)
+
+    def sentence(self) -> str:
+        mark = quote(self.value) if self.value else "a blank"
+        return (
+            f"{mark} in {self.column.label} sets the last {self.count} row(s) apart, and they "
+            "count as time under test."
+        )
+
+    def cure(self) -> str:
+        return "Remove them if they were not tested, and otherwise mark them like the others."
+
+
+@dataclass(frozen=True)
 class AddedRows(ReadingDoubt):
     kind = "added-rows"
     count: int
@@ -652,18 +684,21 @@ class OutOfOrder(ReadingDoubt):
 
 
 @dataclass(frozen=True)
-class SortedByCounts(ReadingDoubt):
-    kind = "sorted-by-counts"
+class UnknownOrder(ReadingDoubt):
+    kind = "unknown-order"
+    lead = "If the oldest comes first, use"
     labels: ColumnName
-    counts: ColumnName
+
+    def offers(self) -> list[Offer]:
+        return [BY_ROWS]
 
     def readings(self) -> list[OtherReading]:
         return _supposing("with the rows in the reverse order", self)
 
     def sentence(self) -> str:
         return (
-            f"{self.counts.label} never rises, and {self.labels.label} does not show the order of "
-            "time. The rows may be sorted by their counts."
+            f"neither {self.labels.label} nor any other shows the order of time, and the rows were "
+            "taken as they stand."
         )
 
     def cure(self) -> str:
@@ -720,7 +755,7 @@ class LateRow(RowsInDoubt):
 
     @property
     def _length(self) -> str:
-        return f"{round(self.length, 3):g} {printable(self.unit or 'time units')}"
+        return f"{rounded(self.length)} {printable(self.unit or 'time units')}"
 
     def sentence(self) -> str:
         return (

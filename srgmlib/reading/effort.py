@@ -1,8 +1,8 @@
 """The unused columns beside counts that may be the test effort.
 
 Fewer failures mean growth only if the testing kept up. Effort has a name in every language, so each
-column of amounts may be it, unless it is recognised as something else. The thresholds here were set
-by judgement.
+column of amounts may be it, unless it is recognised as something else or another is named as the
+effort. The thresholds here were set by judgement.
 """
 
 import re
@@ -81,14 +81,37 @@ def _varies(column: Column, firsts: Array) -> bool:
     return not is_steady_clock and np.ptp(spent(column, firsts, len(firsts))) > 0
 
 
+def _stops(column: Column, counts: Array) -> bool:
+    """Whether it is positive until some closing rows with no failures, and nothing in those."""
+    is_spent = column.values > 0
+    stop = int(is_spent.sum())
+    return bool(0 < stop < len(counts) and is_spent[:stop].all() and not counts[stop:].any())
+
+
+def _has_unknown_name(column: Column) -> bool:
+    return not (column.hint == "clock" or re.search("test|exec|run", column.name, re.IGNORECASE))
+
+
+def _amounts(unused: list[Column]) -> Iterator[Column]:
+    for column in unused:
+        plain = column.as_amounts
+        if plain.is_numeric and not (plain.values < 0).any():
+            is_progress = "%" in column.text and plain.advances  # such as coverage
+            if not is_progress or EFFORT.search(column.name):
+                yield plain
+
+
 def possible_effort(
     unused: list[Column], counts: Array, firsts: Array
 ) -> Iterator[doubts.PossibleEffort]:
     """`counts` has the failures in each row, and `firsts` the first row of each interval."""
-    amounts = [c for c in unused if c.is_numeric and not (c.values < 0).any()]
+    amounts = list(_amounts(unused))
     explained = set(_in_sums(amounts[:_MOST_TO_COMPARE], counts))
+    amounts = [column for column in amounts if not headers.names_an_outcome(column.name)]
     named = [column for column in amounts if EFFORT.search(column.name)]
     others = [c for c in amounts if c not in {*named, *explained}]
+    if named:  # the file says which its effort is
+        others = [c for c in others if not _has_unknown_name(c) or _stops(c, counts)]
     found = named + [column for column in others if not _is_something_else(column, counts)]
     found = [column for column in found if _varies(column, firsts)]
     for place, column in enumerate(found[:_MOST_DOUBTS], start=1):

@@ -5,13 +5,16 @@ thresholds here were set by judgement, and are those by which `decisions.silence
 """
 
 import re
+from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.reading import doubts, facts
 from srgmlib.reading.cells import JOINT, MISSING
-from srgmlib.reading.headers import FAILURE, words
+from srgmlib.reading.headers import FAILURE, FORESEEN, counts_faults, words
+from srgmlib.reading.labels import numbered_places
 from srgmlib.reading.table import Column, Table
 
 _TEST = "(?:the )?(?:tests?|testing|observation|run)"
@@ -19,6 +22,7 @@ _END = re.compile(
     rf"end(?: of {_TEST})?|{_TEST} (?:end|ends|ended|stopped)|(?:right )?censored|no failure"
 )
 _FEWEST_FOR_A_MARK = 5  # in fewer rows, a last cell that differs from the rest may be chance
+_ROWS_TO_A_VALUE = 3  # at least, on average, in a column that has few values
 _MOST_LATE_ROWS = 3
 _BREAK_FACTOR = 2  # a break is longer than this many times every earlier gap
 _BREAK_SHARE = 0.5  # with no calendar, it is also longer than this share of the time before it
@@ -66,6 +70,40 @@ def odd_mark(row: int, spare: list[Column], place: int) -> doubts.MarkedLastRow 
         if (could_mark and stands_out) or _END.fullmatch(words(cell)):
             return doubts.MarkedLastRow(column.ref, cell, rows=np.array([place]))
     return None
+
+
+def _could_mark(column: Column) -> bool:
+    """Dates, periods and builds move on anyway, and what describes failures stops when they do."""
+    if column.as_amounts.is_numeric:  # a flag that is raised. One that drops may be the effort.
+        return bool(np.isin(column.values, (0, 1)).all() and column.values[-1])
+    if counts_faults(column.name) or re.search("severity|priority", words(column.name)):
+        return False
+    if column.is_dated or column.first_days is not None:
+        return False
+    places = numbered_places(column.cells)
+    return places is None or bool(np.isnan(places[-1]))
+
+
+def _set_apart(column: Column, counts: Array) -> int:
+    """How many closing rows it marks as a plan, or gives what no row with failures has."""
+    cells = column.text.casefold().split(JOINT)
+    if planned := len(list(takewhile(lambda cell: FORESEEN.match(words(cell)), cells[::-1]))):
+        return planned
+    usual = {cell for cell, count in zip(cells, counts, strict=True) if count}
+    size = len(list(takewhile(lambda cell: cell not in usual, cells[::-1])))
+    before, marks = cells[: len(cells) - size], set(cells[len(cells) - size :])
+    if not size or (marks == {""} and "" in before):  # as where only failures get a remark
+        return 0
+    is_plain = _ROWS_TO_A_VALUE * len(set(before)) <= len(before)
+    return size if (is_plain or 2 * before.count("") > len(before)) and _could_mark(column) else 0
+
+
+def marked_closing_rows(spare: list[Column], counts: Array) -> Iterator[doubts.MarkedClosingRows]:
+    """A doubt for the column that sets the most closing rows apart. Each row has its `counts`."""
+    sizes = {c: size for c in spare if 0 < (size := _set_apart(c, counts)) < len(counts)}
+    if sizes:
+        column = max(sizes, key=sizes.__getitem__)
+        yield doubts.MarkedClosingRows(column.ref, column.cells[-1], sizes[column])
 
 
 def first_late(times: Array, holiday: float | None) -> int | None:

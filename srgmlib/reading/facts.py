@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from srgmlib._text import printable
+from srgmlib._text import printable, rounded
 from srgmlib.reading import dates
 from srgmlib.reading.cells import JOINT
 from srgmlib.reading.options import KEEP_ALL, Condition, option, quote
@@ -304,6 +304,15 @@ class ColumnsAgree(Used):
 
 
 @dataclass(frozen=True)
+class BlankEffort(Used):
+    column: ColumnName
+    count: int
+
+    def sentence(self) -> str:
+        return f"{self.count} row(s) have no value in {self.column.label}, and so had no effort."
+
+
+@dataclass(frozen=True)
 class UnusedColumns(LeftOut):
     columns: tuple[ColumnName, ...]
 
@@ -423,8 +432,8 @@ class RunsToLastReport(Used):
 
 def runs_on(days: float) -> str:
     return (
-        f"is taken to run to the file's last report, {days:.1f} days after the last that was "
-        "chosen."
+        f"is taken to run to the file's last report, {rounded(days)} days after the last that "
+        "was chosen."
     )
 
 

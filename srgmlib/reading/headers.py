@@ -30,7 +30,8 @@ _LATE = (
 )
 _CODES = "id|iid|key|severity|priority|type|code|category|class|status|votes|comments|points|year"
 _OPEN = "open|remaining|left|backlog"
-_NOT_FOUND = f"{_OPEN}|expected|predicted|estimated|planned|rate|per|reopened"
+_FORESEEN = "expected|predicted|estimated|planned|forecast"
+_NOT_FOUND = f"{_OPEN}|{_FORESEEN}|rate|per|reopened"
 _STILL_OPEN = rf"(?:{_OPEN}|unresolved|unfixed|outstanding|active|offene?)"
 _RUNNING = r"cum\w*|accumulated|running|total|to date|so far"
 _GRADE = r"blockers?|critical|major|minor|trivial|high|medium|low|(?:p|s|sev|severity|priority) ?\d"
@@ -41,6 +42,10 @@ BUG = "bugs?|defect[os]?|fehler|anomalie|bogue|erro|błąd|chyba|ошибка|д
 FAILURE = re.compile(rf"{BUG}|fault|fail|fatal|error|crash|incident|regression|problem")
 #: The name, as `words` gives it, of the column that identifies each report.
 KEY = re.compile(r"(?:issue |bug )?(?:key|id|iid)|number")
+#: A cell, as `words` gives it, that says that its row is still to come.
+FORESEEN = re.compile(rf"(?:{_FORESEEN}|plan)\b")
+#: What Jira, Azure DevOps and Bugzilla put around a field's own name, as `words` gives it.
+WRAPPING = re.compile(r"^(?:custom field|fields|system|microsoft vsts \w+|cf) | (?:utc|name)$")
 #: What a user whose export has no usable dates should do.
 ADD_CREATION_DATE = (
     "If it is a tracker's export, include the creation date of each report, such as 'Created' in "
@@ -106,6 +111,8 @@ def role_of(name: str) -> str | None:
     texts = (words(name), bare, no_unit, bare.removeprefix("# "))
     if re.fullmatch(_ROLES["late"], texts[0]) and "since" not in bare:
         return "late"
+    if "." in name and re.fullmatch(_ROLES["dates"], WRAPPING.sub("", bare)):
+        return "dates"  # such as System.CreatedDate. A custom field is no rival to that.
     exact, loose = [role for role in _ROLES if role not in _PARTIAL], ["code", "mention"]
     tries = [(role, text) for roles in (exact, loose) for text in texts for role in roles]
     return next((role for role, text in tries if re.fullmatch(_ROLES[role], text)), None)
@@ -139,6 +146,13 @@ def counts_faults(name: str) -> bool:
     settled = rf"(?:{_LATE})\w*|corrected|removed|duplicates?|rejected|deferred"
     states = f"{settled}|{_STILL_OPEN}|{_NOT_FOUND}|{_REPORTED}|opened"
     return _speaks_of_faults(text) or _is_only(text, states) or role_of(name) in _COUNTING
+
+
+def names_an_outcome(name: str) -> bool:
+    """Whether it speaks of failures, of what is still to do, or of fixes, whatever else it says."""
+    text = words(name)
+    outcomes = rf"\b(?:{_OPEN}|blocked|fail\w*|fix(?:e[sd]|ing)?|re ?test\w*)\b"
+    return _speaks_of_faults(text) or bool(re.search(outcomes, text))
 
 
 def names_a_total(name: str) -> bool:

@@ -5,6 +5,7 @@ placed by its numbers. The shares here were set by judgement.
 """
 
 import re
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ _SAMPLE = 12  # labels that show whether a column of an unknown name has months
 _MONTHS_TO_A_YEAR = 3  # in "Mar-24", the number is a year if this many labels share each
 _BESIDE_A_DAY = re.compile(r"(?i)^week \D\w+ | (?:[–-]|to) .*|^\d\d?-\d\d?$")  # in a period's name
 _SHORT_YEAR = re.compile(r"([^\W\d]{3,}\.?[-/ '’]+)(\d\d)")
+_VERSION = re.compile(r"(\D*)(\d{1,9}(?:\.\d{1,9})+)")
 
 
 def _with_whole_years(labels: list[str]) -> list[str]:
@@ -84,9 +86,25 @@ def _from_pairs(first: Array, second: Array) -> Array:
     return first_leads
 
 
+def version_places(labels: list[str]) -> Array | None:
+    """The places of labels such as 4.2.12, one after another whatever numbers they pass over."""
+    found = list(takewhile(bool, map(_VERSION.fullmatch, labels)))
+    versions = [tuple(map(int, one[2].split("."))) for one in found if one]
+    if len(found) < len(labels) or len({one[1] for one in found if one}) != 1:
+        return None
+    if max(map(len, versions)) < 3 or 2 * sum(map(dates.is_date, labels)) > len(labels):
+        return None
+    # They start from a large number, so as not to pass for the months or weeks of a year.
+    places = {one: place for place, one in enumerate(sorted(set(versions)), PLACES_IN_A_YEAR)}
+    return np.array([places[one] for one in versions], float)
+
+
 def numbered_places(labels: list[str]) -> Array | None:
     """The place that the numbers in each label give, if most have one form. NaN for the others."""
+    if (versions := version_places(labels)) is not None:
+        return versions
     forms = pd.Series(labels).str.casefold().str.replace(r"\d+", "0", regex=True)
+    forms = forms.str.replace("s ago", " ago")
     usual = forms.mode()[0]
     fits = (forms == usual).to_numpy(bool)
     if "0" not in usual or fits.mean() <= _LABEL_SHARE:
@@ -95,4 +113,4 @@ def numbered_places(labels: list[str]) -> Array | None:
     numbers = np.array([[float(digits[:9]) for digits in one] for one in found]).T
     places = np.full(len(labels), np.nan)
     places[fits] = numbers[0] if len(numbers) == 1 else _from_pairs(*numbers)
-    return places
+    return -places if usual.endswith(" ago") else places

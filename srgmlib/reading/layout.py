@@ -12,7 +12,7 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
-from srgmlib.reading import dates, facts, headers, shapes
+from srgmlib.reading import dates, doubts, facts, headers, shapes
 from srgmlib.reading.cells import JOINT, MISSING
 from srgmlib.reading.headings import LEGEND, Row, Top, filled, is_decoration, value_places
 from srgmlib.reading.options import Options
@@ -26,6 +26,11 @@ _SUMMARY = re.compile(
     r"(?: (?:\d+|of|rows|records|failures|defects|faults|bugs|issues|time))*"
 )
 _SHOWN = re.compile(r"(?:displaying|showing) [^.]{1,30}? of (\d[\d,]*)|truncated|omitted")
+_PAGE = re.compile(r"\bpage:? (\d{1,6}) ?(?:of|/) ?(\d{1,6})\b")
+_FIELD = r"\b(?:severity|priority|resolution|status(?: ?category)?|state)\b[\"'\]]?"
+_CONDITION = re.compile(rf"{_FIELD} ?(?:[!<>]?=|[<>≠]|(?:not )?in \(|is (?:not )?empty)")
+_FILTER = re.compile(rf"\b(?:filter|query).*{_FIELD}")
+_NO_CONDITION = re.compile(rf"(?:order|sort|group)\w* by.*|{_FIELD}\W*(?:is )?(?:all|any)\b")
 _DAMAGED_VALUE = re.compile(r"\d|#\S+[!?]$|Err:")  # a number with a slip, or a formula's error
 _BATCH = 10_000  # rows that are split at once. It bounds the memory, and changes no result.
 
@@ -87,6 +92,18 @@ def _body(grid: Grid, first: int, end: int, heading: str) -> Array:
     return body
 
 
+def _record_limits(grid: Grid, lines: list[str]) -> None:
+    """Text outside the table may show that pages are missing, or that a filter hid some rows."""
+    pages = {(int(n), int(of)) for n, of in _PAGE.findall(" ".join(lines).casefold())}
+    if any(of > len(pages) for _, of in pages):
+        grid.declared = np.inf
+    for line in lines:
+        text = _NO_CONDITION.sub("", line.casefold())
+        if _CONDITION.search(text) or _FILTER.search(text):
+            grid.facts.append(doubts.StatedFilter(line))
+            return
+
+
 def _record_skipped(grid: Grid, body: Array, heading: str, usual: frozenset[int]) -> None:
     """Record each row that is neither data nor header, and any size that such a row declares."""
     others = np.setdiff1d(np.arange(len(grid.rows)), body, assume_unique=True)
@@ -100,6 +117,8 @@ def _record_skipped(grid: Grid, body: Array, heading: str, usual: frozenset[int]
         first = " ".join(skipped[0]).strip()
         could_count = place == "below" and any(value_places(row) >= usual for row in skipped)
         grid.facts.append(facts.SkippedRows(len(skipped), grid.word, place, first, could_count))
+    lines = (" ".join(filled(grid.row(i)))[:1000] for i in others if grid.rows[i] != heading)
+    _record_limits(grid, list(lines))
 
 
 def _aligned(grid: Grid, body: Array, names: Row, hints: Hints) -> tuple[Row, Hints, int]:

@@ -128,4 +128,6 @@ def option(name: str, value: Any = None) -> str:
 
 def quote(text: object) -> str:
     """Text from a file, made short and printable for a message."""
-    return repr(shown if len(shown := str(text)) <= 50 else shown[:47] + "...")
+    quoted = repr(shown if len(shown := str(text)) <= 50 else shown[:47] + "...")
+    # A cell's control characters are escapes already.
+    return re.sub(r"\\(\\(?:x[0189][\da-f]|x7f|u[2df][\da-f]{3}))", r"\1", quoted)

@@ -7,6 +7,7 @@ reading. If one supports another, the user is asked or, where that one is less l
 Start at `choose_data`, near the end. The thresholds here were set by judgement.
 """
 
+import re
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -17,7 +18,7 @@ from srgmlib.reading import doubts
 from srgmlib.reading.facts import listed
 from srgmlib.reading.headers import ADD_CREATION_DATE, KEY, unit_of, words
 from srgmlib.reading.options import KINDS, Options, Question, option, quote
-from srgmlib.reading.sums import sum_offers
+from srgmlib.reading.sums import adds_up, sum_offers
 from srgmlib.reading.table import Column, Table, refs, with_role
 
 #: Keys are the roles that a user can name, with "number" for failure numbers, "days" for the dates
@@ -30,6 +31,7 @@ Choices = dict[str, list[Column]]
 TWIN = {"gaps": "times", "times": "gaps", "counts": "cumulative", "cumulative": "counts"}
 _TIMED = ("gaps", "times")
 _COUNTED = ("counts", "cumulative")
+_ISO_WEEK = re.compile(r"\d{4}-?W\d\d?", re.IGNORECASE)
 # How many of a column's values may be wrong for its kind, before it is taken for something else.
 _FRACTION_SHARE = 0.3  # of counts may be fractions
 _NEGATIVE_SHARE = 0.39  # of any values may be negative
@@ -127,6 +129,10 @@ def _named(free: list[Column]) -> Choices:
     """The columns that hold each kind, by their names."""
     found = {kind: _having(free, kind) for kind in ("gaps", "times", "cumulative")}
     found["counts"] = _having(free, "counts", "tally")
+    if not found["counts"]:  # a "Total" that often falls may be that of its own row
+        across = [c for c in found["cumulative"] if not _fits("cumulative", c)]
+        found["counts"] = [column for column in across if adds_up(column, free)]
+        found["cumulative"] = [c for c in found["cumulative"] if c not in found["counts"]]
     if found["gaps"]:  # beside gaps, a bare "Total" is theirs
         bare = [c for c in found["cumulative"] if words(c.name) in ("cumulative", "total")]
         found["cumulative"] = [c for c in found["cumulative"] if c not in bare]
@@ -323,6 +329,13 @@ def _mentioned(free: list[Column]) -> Choices:
     return {"counts": columns} if len(columns) == 1 and columns[0].role == "mention" else {}
 
 
+def _has_periods(column: Column) -> bool:
+    """Whether it shows that each row is a period, and not a failure."""
+    weeks = set(filter(_ISO_WEEK.fullmatch, column.top))
+    is_numbered = column.is_row_number and unit_of(column.name)
+    return bool(column.role == "ends" or is_numbered or len(weeks) == len(column.top))
+
+
 def _from_values(table: Table, free: list[Column]) -> Choices:
     """No name says what the table holds. Only a lone clock can be taken without asking."""
     possible = _open(free, *TWIN)
@@ -332,8 +345,8 @@ def _from_values(table: Table, free: list[Column]) -> Choices:
     is_lone_clock = not others and first.role == "clock" and not first.is_even
     if is_lone_clock and (first.rises or "cum" in words(first.name)):
         return {"times": [first]}
-    if any(c.role == "ends" or (c.is_row_number and unit_of(c.name)) for c in free):
-        raise _ask(_open(free, *_COUNTED) or possible, free)  # each row is a period
+    if any(map(_has_periods, free)):
+        raise _ask(_open(free, *_COUNTED) or possible, free)
     question = _ask(possible, free)
     if _lacks_dates(table):
         raise Question(f"The file has no dates. {ADD_CREATION_DATE} {question}", question.offers)

@@ -134,11 +134,24 @@ class Builder:
             self.table.refuse(row, why, offers, "To trust one column, use")
         self.facts.append(facts.ColumnsAgree(parts, running))
 
+    def _last_time(self) -> float | str:
+        """That of the last row, as a message gives it."""
+        if "times" in self.roles:
+            time = abs(self.roles["times"].values[-1])
+        else:
+            time = (_number("start", self.options.start) or 0) + abs(
+                self.roles["gaps"].values
+            ).sum()
+        has_durations = any(column.is_duration for column in self.roles.values())
+        if not np.isfinite(time) or has_durations:
+            return "NUMBER"
+        return float(f"{time:.10g}") if time % 1 else int(time)
+
     def _check_numbers(self, column: Column, has_end_row: bool) -> None:
         numbers = column.values[:-1] if has_end_row else column.values
         if np.isnan(numbers[-1]):
             why = "the last row has no failure number. If it is time without a failure, remove"
-            self.table.refuse(-1, f"{why} it and give {option('end', 'NUMBER')}.")
+            self.table.refuse(-1, f"{why} it and give {option('end', self._last_time())}.")
         if (row := first(np.diff(numbers) != 1)) is not None:
             before, after = map(quote, column.cells[row : row + 2])
             offers = [(kind, self.roles[kind].key) for kind in _TIMED if kind in self.roles]
@@ -318,7 +331,14 @@ class Builder:
         if len(rows) != intervals or len(rows) + skipped != len(self.keep):
             raise DataError("Effort needs exactly one row for each interval, up to the end.")
         columns = [column for role, column in self.roles.items() if role.startswith("effort")]
-        return pd.DataFrame({str(c.key): self.table.numbers(c)[rows] for c in columns})
+        return pd.DataFrame({str(c.key): self._spent(c.as_amounts)[rows] for c in columns})
+
+    def _spent(self, column: Column) -> Array:
+        """A blank is no effort, unless failures were found: it is then a value that is missing."""
+        idle = holding([column], NOTHING) & (self.in_each_row() == 0)
+        if idle.any():
+            self.facts.append(facts.BlankEffort(column.ref, int(idle.sum())))
+        return np.where(idle, 0.0, self.table.numbers(column, ~idle))
 
     def counts(self) -> FailureCounts:
         self._find_idle()

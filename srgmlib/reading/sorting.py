@@ -17,7 +17,7 @@ from srgmlib._types import Array
 from srgmlib.reading import dates, doubts, facts
 from srgmlib.reading.cells import evenly_spaced
 from srgmlib.reading.headers import names_a_period, words
-from srgmlib.reading.labels import PLACES_IN_A_YEAR, is_monotone
+from srgmlib.reading.labels import PLACES_IN_A_YEAR, is_monotone, version_places
 from srgmlib.reading.options import CLOCKS, Options, quote
 from srgmlib.reading.ordering import is_tracker, restarts
 from srgmlib.reading.roles import Roles
@@ -95,6 +95,8 @@ def _by_labels(column: Column) -> Timeline | None:
     steps = np.diff(np.sort(line.known))
     if not steps.all() or "" in column.cells or line.lacks_years:
         return line
+    if column.position > 1 and version_places(column.cells) is not None:
+        return line  # beside the rows' own labels, an older version may well be tested later
     # Weeks 1, 2, 51 and 52 are of two years, and scattered numbers may be anything.
     spans_new_year = line.known.max() <= _WEEKS + 1 and steps.max() > _WEEKS / 2
     is_dense = np.median(steps) <= 1 or evenly_spaced(np.sort(line.known))
@@ -211,17 +213,23 @@ def _check_disorder(table: Table, line: Timeline, options: Options) -> None:
     table.facts.append(doubts.OutOfOrder(column.ref, before, after))
 
 
-def _check_sorted_by_counts(table: Table, roles: Roles) -> None:
-    counts = roles.get("counts")
-    if counts is None or "cumulative" in roles or len(table.lines) < _FEWEST_SORTED:
+def _check_unknown_order(table: Table, roles: Roles) -> None:
+    """Nothing has ordered the rows. If they have labels, they may be sorted by anything."""
+    counts, size = roles.get("counts"), len(table.lines)
+    if counts is None or "cumulative" in roles:
         return
-    labels = [c for c in table.columns if not c.is_numeric and len(set(c.top)) > 1]
+    may_be_ranked = size >= _FEWEST_SORTED and _never_rises(counts)
+    if not may_be_ranked and any(c.is_row_number for c in with_role(table.columns, "serial")):
+        return
+    texts = [c for c in table.columns if not c.as_amounts.is_numeric or c.position == 1]
+    labels = [c for c in texts if not c.is_numeric and len(set(c.top)) > 1]
+    labels = [c for c in labels if may_be_ranked or 2 * c.cells.count("") < size]  # not remarks
     leftmost = _as_labels(table.columns[0])
-    is_distinct = len(set(leftmost.cells)) == len(table.lines)
-    if leftmost.hint is None and is_distinct and not is_monotone(leftmost.values):
+    is_distinct = len(set(leftmost.cells)) == size
+    if may_be_ranked and leftmost.hint is None and is_distinct and not is_monotone(leftmost.values):
         labels.append(leftmost)  # such as the numbers of weeks, with one missing
-    if labels and _never_rises(counts):
-        table.facts.append(doubts.SortedByCounts(labels[0].ref, counts.ref))
+    if labels:
+        table.facts.append(doubts.UnknownOrder(labels[0].ref))
 
 
 def _check_rival_numbering(table: Table, line: Timeline, roles: Roles) -> None:
@@ -237,8 +245,8 @@ def check_order(table: Table, roles: Roles, options: Options) -> None:
     line = timeline(table, options)
     has_clock = bool(roles.keys() & set(CLOCKS) - {"lengths"})  # which has been checked
     if line is None or line.column in (roles.get("counts"), roles.get("lengths")):
-        if not has_clock:
-            _check_sorted_by_counts(table, roles)
+        if not has_clock and str(options.columns.get("ends")) != "0":
+            _check_unknown_order(table, roles)
     elif not has_clock or (line.column.hint and not line.column.is_numeric):
         _check_disorder(table, line, options)
         _check_rival_numbering(table, line, roles)

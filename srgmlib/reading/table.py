@@ -125,6 +125,16 @@ class Column:
         return to_numbers([*above, cells.signed(last)], self.mark)
 
     @cached_property
+    def as_amounts(self) -> "Column":
+        """With plain numbers for amounts such as 80h, 95% or 180/200. Any other is itself."""
+        if self.is_dated or not any(map(cells.AMOUNT.fullmatch, self.top)):
+            return self
+        found = [(cells.AMOUNT.fullmatch(cell), cell) for cell in self.cells]
+        units = {one[2][0].casefold() for one, _ in found if one and one[2]}
+        plain = replace(self, text=JOINT.join(one[1] if one else cell for one, cell in found))
+        return plain if plain.is_numeric and len(units) < 2 and self.first_days is None else self
+
+    @cached_property
     def codes(self) -> Array:
         """The same number for the same value, from 0. 40.0 is 40, but build 2.10 is not 2.1."""
         texts = pd.Series(self.text.casefold().split(JOINT), dtype=object)
@@ -157,12 +167,17 @@ class Column:
             return self.values
         if self.is_dated or self.hint == "code":
             return None
+        if self.position > 1 and self.as_amounts is not self:  # effort may fall, and a rate rise
+            is_clock = self.as_amounts.always_rises and "%" not in self.text
+            return self.as_amounts.values if is_clock else None
         return labels.numbered_places(self.cells) if self.first_days is None else self.first_days
 
     @cached_property
     def first_days(self) -> Array | None:
         """The day on which each row's period begins, if its label names a month or a day."""
         if self.is_numeric or self.is_dated or self.hint == "code":
+            return None
+        if labels.version_places(self.cells) is not None:
             return None
         if self.hint == "clock" or labels.look_like_months(self.top):
             return labels.first_days(self.cells)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._types import Array
-from srgmlib.failures import FailureCounts, Failures, FailureTimes
+from srgmlib.failures import DataError, FailureCounts, Failures, FailureTimes
 from srgmlib.reading import doubts
 from srgmlib.reading.effort import spent
 from srgmlib.reading.series import Builder
@@ -16,6 +16,8 @@ from srgmlib.reading.series import Builder
 
 def _rearranged(data: FailureCounts, places: Array) -> FailureCounts:
     """Only these intervals, in this order, with no time between them."""
+    if not len(places):
+        raise DataError("No interval is left.")
     lengths = (data.ends - data.starts)[places]
     changed = FailureCounts(lengths.cumsum(), data.counts[places], unit=data.unit)
     changed.calendar = data.calendar
@@ -38,14 +40,16 @@ def _counts_as_supposed(data: FailureCounts, builder: Builder) -> FailureCounts:
     options, firsts = builder.options, builder.firsts
     columns = [builder.table.find(d.column.position)[0] for d in options.of(doubts.PossibleEffort)]
     if columns := [column for column in columns if column not in builder.roles.values()]:
-        efforts = {str(c.key): spent(c, firsts, len(data.ends)) for c in columns}
+        efforts = {str(c.key): spent(c.as_amounts, firsts, len(data.ends)) for c in columns}
         data.effort = pd.DataFrame(efforts)
     places = np.arange(len(data.ends))
     if options.of(doubts.BlankCounts):
         places = np.delete(places, np.flatnonzero(np.logical_and.reduceat(builder.idle, firsts)))
+    for doubt in options.of(doubts.MarkedClosingRows):
+        places = np.setdiff1d(places, np.flatnonzero(firsts >= len(builder.keep) - doubt.count))
     if options.of(doubts.LateRow) and builder.before_break is not None:
         places = places[data.ends[places] <= builder.before_break]
-    if options.of(doubts.SortedByCounts):
+    if options.of(doubts.UnknownOrder):
         places = places[::-1]
     return data if np.array_equal(places, range(len(data.ends))) else _rearranged(data, places)
 

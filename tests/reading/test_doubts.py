@@ -65,7 +65,7 @@ def test_what_each_doubt_affects():
         *("guessed-encoding", "several-zones", "runs-long-past-release", "planned-date-passed"),
         "value-not-found",
     }
-    whole = {"open-quote", "at-export-limit", "more-pages", "fewer-than-declared"}
+    whole = {"open-quote", "at-export-limit", "more-pages", "fewer-than-declared", "stated-filter"}
     assert found[Subject.EVERYTHING] == whole
 
 

@@ -103,11 +103,12 @@ def test_other_disorder_is_a_doubt_that_cannot_be_computed(labels):
     assert data.counts.tolist() == COUNTS and not doubt_of(data, "out-of-order").alternatives
 
 
-def test_counts_that_never_rise_beside_mere_names_may_be_sorted():
+def test_counts_beside_mere_names_may_be_in_any_order():
     names, falling = list("abcdefgh"), sorted(COUNTS, reverse=True)
-    (other,) = doubt_of(read("Sprint", names, falling), "sorted-by-counts").alternatives
+    (other,) = doubt_of(read("Sprint", names, falling), "unknown-order").alternatives
     assert other.data.counts.tolist() == sorted(COUNTS)
-    assert not kinds(read("Sprint", names)) and not kinds(read("Sprint", names[:5], falling[:5]))
-    for name, found in (("Woche", set()), ("No", {"sorted-by-counts"})):
+    for data in (read("Sprint", names), read("Sprint", names[:5], falling[:5])):
+        assert kinds(data) == {"unknown-order"}
+    for name, found in (("Woche", set()), ("No", {"unknown-order"})):
         table = pd.DataFrame({name: range(1, 9), "Remark": names, "New bugs": falling})
         assert kinds(srgm.read_failures(table)) == found
