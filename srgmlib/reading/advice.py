@@ -63,8 +63,10 @@ class Adviser:
             except DataError as error:
                 errors.append(error)
                 continue
-            gives = data.n, data.end, data.unit
-            outcomes.append(Outcome(offer, *spellings(*offer), *gives, needs_more))
+            python, command = spellings(*offer)
+            outcomes.append(
+                Outcome(offer, python, command, data.n, data.end, data.unit, needs_more)
+            )
             if not needs_more:
                 self._tried[offer] = data
         return tuple(outcomes), errors

@@ -486,26 +486,6 @@ class MarkedLastRow(RowsInDoubt):
 
 
 @dataclass(frozen=True)
-class MarkedClosingRows(MarkedLastRow):
-    """The same among counts, where the marked rows may not have been tested."""
-
-    count: int
-
-    def readings(self) -> list[OtherReading]:
-        return _supposing(f"if the log ends before its last {self.count} row(s)", self)
-
-    def sentence(self) -> str:
-        mark = quote(self.value) if self.value else "a blank"
-        return (
-            f"{mark} in {self.column.label} sets the last {self.count} row(s) apart, and they "
-            "count as time under test."
-        )
-
-    def cure(self) -> str:
-        return "Remove them if they were not tested, and otherwise mark them like the others."
-
-
-@dataclass(frozen=True)
 class AddedRows(ReadingDoubt):
     kind = "added-rows"
     count: int
@@ -732,6 +712,27 @@ class PossibleEffort(ReadingDoubt):
             "If it is, write each interval's own effort in one row, and name that column with "
             f"{option('effort')}."
         )
+
+
+@dataclass(frozen=True)
+class UntestedRows(ReadingDoubt):
+    kind = "untested-rows"
+    column: ColumnName
+    value: str  # in the last of them
+    count: int
+
+    def readings(self) -> list[OtherReading]:
+        return _supposing(f"if the log ends before its last {self.count} row(s)", self)
+
+    def sentence(self) -> str:
+        mark = quote(self.value) if self.value else "a blank"
+        return (
+            f"{mark} in {self.column.label} sets the last {self.count} row(s) apart, and they "
+            "count as time under test."
+        )
+
+    def cure(self) -> str:
+        return "Remove them if they were not tested, and otherwise mark them like the others."
 
 
 @dataclass(frozen=True)

@@ -98,12 +98,12 @@ def _set_apart(column: Column, counts: Array) -> int:
     return size if (is_plain or 2 * before.count("") > len(before)) and _could_mark(column) else 0
 
 
-def marked_closing_rows(spare: list[Column], counts: Array) -> Iterator[doubts.MarkedClosingRows]:
+def untested_rows(spare: list[Column], counts: Array) -> Iterator[doubts.UntestedRows]:
     """A doubt for the column that sets the most closing rows apart. Each row has its `counts`."""
     sizes = {c: size for c in spare if 0 < (size := _set_apart(c, counts)) < len(counts)}
     if sizes:
         column = max(sizes, key=sizes.__getitem__)
-        yield doubts.MarkedClosingRows(column.ref, column.cells[-1], sizes[column])
+        yield doubts.UntestedRows(column.ref, column.cells[-1], sizes[column])
 
 
 def first_late(times: Array, holiday: float | None) -> int | None:

@@ -16,7 +16,7 @@ from srgmlib.reading.cautions import cautions, declared_more
 from srgmlib.reading.cells import JOINT
 from srgmlib.reading.doubts import Dropped, GuessedEncoding
 from srgmlib.reading.effort import possible_effort
-from srgmlib.reading.endings import marked_closing_rows
+from srgmlib.reading.endings import untested_rows
 from srgmlib.reading.layout import find_table
 from srgmlib.reading.options import CLOCKS, Options, Question, quote
 from srgmlib.reading.parts import COUNTED, TIMED, Part, arranged
@@ -68,7 +68,7 @@ def _from_numbers(part: Part, rows: Selection, options: Options) -> Failures:
         sorting.check_labels(chosen)
     if not is_timed:
         unused = [column for column in table.columns if column not in roles.values()]
-        table.facts += marked_closing_rows(unused, builder.in_each_row())
+        table.facts += untested_rows(unused, builder.in_each_row())
         if not options.effort:
             table.facts += possible_effort(unused, builder.in_each_row(), builder.firsts)
     if not builder.keep.all():

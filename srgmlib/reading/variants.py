@@ -45,7 +45,7 @@ def _counts_as_supposed(data: FailureCounts, builder: Builder) -> FailureCounts:
     places = np.arange(len(data.ends))
     if options.of(doubts.BlankCounts):
         places = np.delete(places, np.flatnonzero(np.logical_and.reduceat(builder.idle, firsts)))
-    for doubt in options.of(doubts.MarkedClosingRows):
+    for doubt in options.of(doubts.UntestedRows):
         places = np.setdiff1d(places, np.flatnonzero(firsts >= len(builder.keep) - doubt.count))
     if options.of(doubts.LateRow) and builder.before_break is not None:
         places = places[data.ends[places] <= builder.before_break]

@@ -52,15 +52,15 @@ def test_a_share_that_only_rises_is_progress():
     ],
 )
 def test_closing_rows_that_are_set_apart_may_be_untested(cells):
-    (other,) = doubt_of(weekly({"Lab": cells}), "marked-last-row").alternatives
+    (other,) = doubt_of(weekly({"Lab": cells}), "untested-rows").alternatives
     assert other.data.counts.tolist() == QUIET[:9]
 
 
 def test_a_forecast_is_not_time_under_test():
     column = {"Type": ["Actual"] * 5 + ["Forecast"] * 3}
-    assert doubt_of(weekly(column, FOUND), "marked-last-row").alternatives[0].data.end == 5
+    assert doubt_of(weekly(column, FOUND), "untested-rows").alternatives[0].data.end == 5
     chosen = weekly(column, FOUND, where="Type=Actual")
-    assert chosen.end == 5 or "marked-last-row" in kinds(chosen)
+    assert chosen.end == 5 or "untested-rows" in kinds(chosen)
 
 
 @pytest.mark.parametrize(
