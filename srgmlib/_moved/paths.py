@@ -33,7 +33,7 @@ MODULES: dict[str, list[str]] = {
     "exports.backlog": ["reading.trackers.backlog"],
     "exports.columns": ["reading.trackers.columns"],
     "exports.deadlines": ["reading.calendar"],
-    "exports.grades": ["reading.trackers.grades"],
+    "exports.grades": ["reading.grades"],
     "exports.releases": ["reading.trackers.releases"],
     "exports.resolution": ["reading.trackers.resolution"],
     "exports.rows": ["reading.trackers.rows"],

@@ -20,7 +20,7 @@ from srgmlib.record import Doubt
 
 # Beside "Task" these name a type. They are also used for causes, and for the levels of a log.
 _PLAIN_FAILURE = re.compile(r"error[es]?|faults?|failures?|incidents?|problems?")
-_OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
+OUTCOMES = {"error", "fail", "failed", "failure"}, {"info", "ok", "pass", "passed", "success"}
 _LEVEL = re.compile(r"warn|fatal|critical")
 _PREFIX = r"(?:\W*|\w-|\w+[:/]+ ?)"
 #: A type or a label, in lower case, of work that is no bug.
@@ -54,7 +54,7 @@ def _names_failures(name: str, values: set[str]) -> bool:
     """Whether one of the values is the type of the failures, so that the others are not."""
     if any(re.fullmatch(BUG, value) for value in values):
         return not _ORIGINS.search(name)
-    if all(values & outcome for outcome in _OUTCOMES):
+    if all(values & outcome for outcome in OUTCOMES):
         return True
     is_graded = any(map(_LEVEL.match, values)) or (GRADES.search(name) and not _TYPE.search(name))
     if is_graded or _describes_failures(name):
@@ -123,9 +123,9 @@ def _tracks_fixes(column: Column) -> bool:
 
 def _without_retests(column: Column, values: set[str]) -> set[str]:
     """Beside statuses, "Pass" and "Fail" say how a fix fared, and not what a row is."""
-    if _TYPE.fullmatch(words(column.name)) or not all(values & one for one in _OUTCOMES):
+    if _TYPE.fullmatch(words(column.name)) or not all(values & one for one in OUTCOMES):
         return values
-    return values.difference(*_OUTCOMES)
+    return values.difference(*OUTCOMES)
 
 
 def _has_foreign_names(table: Table) -> bool:

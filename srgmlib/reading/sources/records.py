@@ -12,6 +12,7 @@ import pandas as pd
 from srgmlib.failures import DataError
 from srgmlib.reading.dates import is_date
 from srgmlib.reading.facts import Frame, JsonFile
+from srgmlib.reading.grades import grade
 from srgmlib.reading.headers import is_known, role_of, words
 from srgmlib.reading.options import quote
 from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
@@ -235,8 +236,6 @@ def _is_about_another(value: dict, record: dict) -> bool:
 @lru_cache(maxsize=4096)
 def _rank(text: str) -> float:
     """That of a grade, from 0 for the most severe, and inf for any other text."""
-    from srgmlib.reading.trackers.grades import grade  # that package imports the reader
-
     return np.inf if (rank := grade(text)) is None else rank
 
 

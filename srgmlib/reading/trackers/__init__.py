@@ -4,7 +4,7 @@
 of each row, and `suspicion` has the rule that weighs the answers:
 
 - Is it open? `resolution` says, from the `status_columns` and what their `statuses` mean.
-- Does it block a release? `severity` and `grades` say, and `other_grades` may disagree.
+- Does it block a release? `severity` says, by `reading.grades`, and `other_grades` may disagree.
 - Does it belong to the release? The chosen rows do, and `belonging` finds others that may.
 
 `unresolved` puts these together into a `backlog.Backlog`, with the keys and titles from `naming`.
@@ -30,11 +30,12 @@ from srgmlib.failures import (
     record_of,
     with_record,
 )
+from srgmlib.reading import grades
 from srgmlib.reading.doubts import UnknownCategories
 from srgmlib.reading.facts import ColumnsUsed, UnusedColumns
 from srgmlib.reading.options import Options, option
 from srgmlib.reading.pipeline import read
-from srgmlib.reading.trackers import facts, grades, statuses
+from srgmlib.reading.trackers import facts, statuses
 from srgmlib.reading.trackers.backlog import Backlog, with_doubts
 from srgmlib.reading.trackers.releases import earlier_releases, release_name
 from srgmlib.reading.trackers.resolution import find_resolution

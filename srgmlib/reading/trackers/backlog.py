@@ -17,7 +17,8 @@ from srgmlib import _checks
 from srgmlib._text import html_table, printable
 from srgmlib._types import Array
 from srgmlib.failures import DataError, FailureCounts
-from srgmlib.reading.trackers import facts, grades
+from srgmlib.reading import grades
+from srgmlib.reading.trackers import facts
 from srgmlib.reading.trackers.spans import span, within
 from srgmlib.record import Doubt
 

@@ -10,11 +10,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from srgmlib._types import Array
+from srgmlib.reading import grades
 from srgmlib.reading.categories import NO_BUG
 from srgmlib.reading.headers import FAILURE, words
 from srgmlib.reading.options import Condition
 from srgmlib.reading.table import Column
-from srgmlib.reading.trackers import facts, grades, statuses
+from srgmlib.reading.trackers import facts, statuses
 from srgmlib.reading.trackers.columns import holds_labels, rows_listing, rows_where
 from srgmlib.reading.trackers.other_grades import is_blocker_word
 from srgmlib.reading.trackers.releases import is_another, is_part_of

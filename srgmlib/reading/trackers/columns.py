@@ -7,20 +7,18 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.reading.facts import ColumnName
-from srgmlib.reading.headers import words
+from srgmlib.reading.headers import WRAPPING, words
 from srgmlib.reading.selection import listed_in, shown
 from srgmlib.reading.table import Column, Table
 
 LABELS = re.compile(r"labels?|tags|keywords|flags")
 YES, NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
 DENIAL = re.compile(r"\b(?:non|not|no) ")
-# What Jira, Azure DevOps and Bugzilla put around a field's own name.
-_WRAPPING = re.compile(r"^(?:custom field|fields|system|microsoft vsts \w+|cf) | (?:utc|name)$")
 _MOST_CATEGORIES = 20  # by judgement. A long workflow has about as many statuses.
 
 
 def plain_name(column: Column | ColumnName) -> str:
-    return _WRAPPING.sub("", words(column.name))
+    return WRAPPING.sub("", words(column.name))
 
 
 def called(table: Table, pattern: re.Pattern[str]) -> list[Column]:

@@ -14,12 +14,13 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._types import Array
+from srgmlib.reading import grades
 from srgmlib.reading.cells import is_number
 from srgmlib.reading.headers import FAILURE, role_of, words
 from srgmlib.reading.selection import listed_in
 from srgmlib.reading.sources.records import AND_MORE
 from srgmlib.reading.table import Column, Table
-from srgmlib.reading.trackers import facts, grades
+from srgmlib.reading.trackers import facts
 from srgmlib.reading.trackers.columns import (
     DENIAL,
     NO,

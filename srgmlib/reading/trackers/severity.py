@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from srgmlib._types import Array
+from srgmlib.reading import grades
 from srgmlib.reading.headers import words
 from srgmlib.reading.selection import shown
 from srgmlib.reading.table import Column, Table
-from srgmlib.reading.trackers import grades
 from srgmlib.reading.trackers.columns import (
     LABELS,
     called,

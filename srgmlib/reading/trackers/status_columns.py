@@ -6,13 +6,13 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
-from srgmlib.reading import dates
+from srgmlib.reading import dates, grades
 from srgmlib.reading.calendar import Reports
 from srgmlib.reading.headers import role_of
 from srgmlib.reading.options import quote
 from srgmlib.reading.selection import PRODUCTS
 from srgmlib.reading.table import Column
-from srgmlib.reading.trackers import facts, grades, statuses
+from srgmlib.reading.trackers import facts, statuses
 from srgmlib.reading.trackers.columns import (
     called,
     distinct,

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from srgmlib._types import Array
-from srgmlib.reading.categories import _OUTCOMES
+from srgmlib.reading import grades
+from srgmlib.reading.categories import OUTCOMES
 from srgmlib.reading.cells import MISSING
 from srgmlib.reading.headers import words
 from srgmlib.reading.table import Column
-from srgmlib.reading.trackers import grades
 from srgmlib.reading.trackers.columns import NO, YES, mostly, plain_name, rows_where
 
 #: What a cell says of its report. NaN stands for a blank, and for a word that is not known.
@@ -76,7 +76,7 @@ def says_reopened(text: str) -> bool:
 
 def failed(column: Column) -> Array:
     """The rows that say "Fail", if it is a column of outcomes. "Error" may be a log's level."""
-    bad, good = _OUTCOMES
+    bad, good = OUTCOMES
 
     def lead(cell: str) -> str:
         return words(cell).partition(" ")[0]

@@ -10,10 +10,11 @@ import numpy as np
 
 from srgmlib._types import Array
 from srgmlib.failures import DataError
+from srgmlib.reading import grades
 from srgmlib.reading.facts import ColumnsUsed
 from srgmlib.reading.options import option
 from srgmlib.reading.table import Column, refs
-from srgmlib.reading.trackers import facts, grades
+from srgmlib.reading.trackers import facts
 from srgmlib.reading.trackers.backlog import Backlog, Report, Uncounted, in_export
 from srgmlib.reading.trackers.belonging import left_out, placed_elsewhere
 from srgmlib.reading.trackers.naming import Names
