@@ -13,13 +13,10 @@ This file has the base classes. The reader's entries are in `reading.facts`, `re
 
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from srgmlib._text import either_spelling, is_for_the_command, number, rounded
 from srgmlib._types import Array
-
-if TYPE_CHECKING:
-    from srgmlib.failures import Failures
 
 #: The name of an option, or the role of a column, with a value for it.
 Offer = tuple[str, Any]
@@ -104,7 +101,7 @@ class Alternative:
     """The failures under another reading of the file."""
 
     label: str  # it completes "The goal is not met ...", as in "without the 3 duplicates"
-    data: "Failures"
+    data: Any  # `Failures`, which are defined after this file since they hold a record
     #: If it takes up several doubts at once, their kinds.
     kinds: frozenset[str] = frozenset()
 

@@ -20,7 +20,7 @@ The rule is our own. The chapter "Which model should you trust?" gives its recor
 
 from collections.abc import Callable
 
-from scipy import optimize, special
+from scipy import special
 
 from srgmlib import _checks
 from srgmlib.forecasting.future import Future
@@ -34,6 +34,8 @@ _LEAST_CHANCE = 1e-6
 @quietly
 def _chance(future: Future, margin: Callable[[Paths], float]) -> float:
     """The probability of the paths with a positive `margin`, which falls as their score rises."""
+
+    from scipy import optimize  # late, since it is slow to load
 
     def along(z: float) -> float:
         return margin(future._along(z))

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._types import Array
-from srgmlib.reading import doubts
+from srgmlib.reading import doubts, facts
 from srgmlib.reading.calendar import Reports
 from srgmlib.reading.categories import doubts_on_categories
 from srgmlib.reading.cells import BLANKS
@@ -52,10 +52,14 @@ def declared_more(table: Table) -> Iterator[Doubt]:
             yield doubts.FewerThanDeclared(size, table.declared, repeats)
 
 
-def _at_limit(table: Table) -> Iterator[Doubt]:
+def _cut_short(table: Table) -> Iterator[Doubt]:
     size = len(table.lines)
     caps = _CAPS | _PAGES if table.word == "record" else _CAPS
-    if table.declared is None and size in caps:
+    stated = [fact.size for fact in table.facts if isinstance(fact, facts.StatedTotal)]
+    if table.declared is None and stated:
+        if max(stated) > size:
+            yield doubts.FewerThanDeclared(size, max(stated), 0)
+    elif table.declared is None and size in caps:
         yield doubts.AtExportLimit(size, table.word, caps[size])
 
 
@@ -108,7 +112,7 @@ def _several_releases(columns: list[Column], reports: Reports) -> Iterator[Doubt
 def cautions(reports: Reports) -> Iterator[Doubt]:
     table, keep = reports.table, reports.keep
     chosen = [table.find(one.column)[0] for one in reports.passes if one and one.wanted]
-    yield from _at_limit(table)
+    yield from _cut_short(table)
     yield from _bursts(reports)
     yield from _repeated_keys(table, keep)
     yield from possible_pull_requests(table, keep)

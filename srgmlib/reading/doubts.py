@@ -678,7 +678,7 @@ class UnknownOrder(ReadingDoubt):
     def sentence(self) -> str:
         return (
             f"neither {self.labels.label} nor any other shows the order of time, and the rows were "
-            "taken as they stand."
+            "taken as they stand. If the newest comes first, turn them round."
         )
 
     def cure(self) -> str:

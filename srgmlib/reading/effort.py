@@ -68,7 +68,7 @@ def _is_part(column: Column, counts: Array) -> bool:
 
 
 def _is_something_else(column: Column, counts: Array) -> bool:
-    if column.hint in ("code", "serial", "number", "rank", "indicator"):
+    if column.hint in ("code", "serial", "number", "rank", "countdown", "indicator"):
         return True
     if headers.names_a_period(column.name) or headers.counts_faults(column.name):
         return True

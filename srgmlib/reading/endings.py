@@ -23,6 +23,7 @@ _END = re.compile(
 )
 _FEWEST_FOR_A_MARK = 5  # in fewer rows, a last cell that differs from the rest may be chance
 _ROWS_TO_A_VALUE = 3  # at least, on average, in a column that has few values
+_SUDDEN = 5  # failures in the last row that has any, which seldom fall to none by growth
 _MOST_LATE_ROWS = 3
 _BREAK_FACTOR = 2  # a break is longer than this many times every earlier gap
 _BREAK_SHARE = 0.5  # with no calendar, it is also longer than this share of the time before it
@@ -84,11 +85,22 @@ def _could_mark(column: Column) -> bool:
     return places is None or bool(np.isnan(places[-1]))
 
 
+def _remarked_stop(cells: list[str], counts: Array) -> int:
+    """The closing rows with no failures, if those stop at once and a rare remark comes with it."""
+    stop = int(np.flatnonzero(counts).max(initial=-1)) + 1
+    if not 0 < stop < len(counts) or counts[stop - 1] < _SUDDEN:
+        return 0
+    is_rare = 2 * cells[:stop].count("") > stop
+    return len(counts) - stop if is_rare and cells[stop] not in cells[:stop] else 0
+
+
 def _set_apart(column: Column, counts: Array) -> int:
     """How many closing rows it marks as a plan, or gives what no row with failures has."""
     cells = column.text.casefold().split(JOINT)
     if planned := len(list(takewhile(lambda cell: FORESEEN.match(words(cell)), cells[::-1]))):
         return planned
+    if size := _remarked_stop(cells, counts):
+        return size if _could_mark(column) else 0
     usual = {cell for cell, count in zip(cells, counts, strict=True) if count}
     size = len(list(takewhile(lambda cell: cell not in usual, cells[::-1])))
     before, marks = cells[: len(cells) - size], set(cells[len(cells) - size :])
@@ -103,7 +115,8 @@ def untested_rows(spare: list[Column], counts: Array) -> Iterator[doubts.Unteste
     sizes = {c: size for c in spare if 0 < (size := _set_apart(c, counts)) < len(counts)}
     if sizes:
         column = max(sizes, key=sizes.__getitem__)
-        yield doubts.UntestedRows(column.ref, column.cells[-1], sizes[column])
+        marks = filter(None, column.cells[-sizes[column] :][::-1])
+        yield doubts.UntestedRows(column.ref, next(marks, ""), sizes[column])
 
 
 def first_late(times: Array, holiday: float | None) -> int | None:

@@ -157,6 +157,16 @@ class SkippedRows(LeftOut):
 
 
 @dataclass(frozen=True)
+class StatedTotal(Used):
+    """In a log of dated reports, this should be the number of rows."""
+
+    size: int
+
+    def sentence(self) -> str:
+        return f"A line outside the table gives a total of {self.size:,}."
+
+
+@dataclass(frozen=True)
 class JoinedBlocks(Used):
     count: int
 

@@ -4,7 +4,7 @@
 that a user can name. Of the others, a "tally" is a count that may be a running one, a "clock" is
 some measure of time, a "serial" numbers the rows and a "number" the failures. A "late" date is one
 after the report, such as its closing, a "code" is a category, and a "mention" is any other name
-that speaks of failures.
+that speaks of failures. A "countdown" numbers the periods backwards.
 """
 
 import re
@@ -67,10 +67,11 @@ _ROLES = {
     "dates": (
         r"created|createdat|created (?:at|on|date|time)|creation (?:date|time|ts)|"
         r"opened|opendate|open date|erstellt|logged|"
-        rf"opened (?:at|on|date)|(?:{_REPORTED})(?: at| on| date)|"
+        rf"opened (?:at|on|date)|(?:{_REPORTED})(?: at| on| date| on date)|"
         rf"date (?:created|opened|{_REPORTED})|{_EVENT} date|"
         rf"date of {_EVENT}|report date"
     ),
+    "countdown": rf"(?:{_UNIT}|sprints?) (?:ago|to go|(?:before|to|until) (?:the )?release)",
     "day": "date|dates|datetime|date time|timestamp|time stamp",
     "lengths": r"(?:interval|period) (?:length|duration|width)|length|duration",
     "starts": rf"(?:interval|period|{_UNIT}) (?:start|starting|beginning|commencing|of)|start date",
@@ -79,7 +80,10 @@ _ROLES = {
         rf"cfc|{_TOTAL}(?: {_HOW_MANY}{_EVENTS})?(?: counts?| fc| total)?{_FOUND}|"
         rf"{_EVENTS}{_FOUND} (?:to date|so far|cumulative|cum|total)"
     ),
-    "counts": rf"fc|new {_EVENTS}{_FOUND}|{_HOW_MANY}{_EVENTS}{_FOUND} (?:per|in|this|each) .*",
+    "counts": (
+        rf"fc|new {_EVENTS}{_FOUND}|"
+        rf"{_HOW_MANY}{_EVENTS}{_FOUND} (?:per(?! \d)|in|this|each) .*"
+    ),
     "tally": rf"counts?|{_HOW_MANY}{_EVENTS}(?: counts?)?{_FOUND}|found|detected|reported|"
     r"(?:count of|anzahl von|nombre de) (?:key|(?:issue |bug )?(?:key|id)|summary|title|created)",
     "clock": (
@@ -151,7 +155,7 @@ def counts_faults(name: str) -> bool:
 def names_an_outcome(name: str) -> bool:
     """Whether it speaks of failures, of what is still to do, or of fixes, whatever else it says."""
     text = words(name)
-    outcomes = rf"\b(?:{_OPEN}|blocked|fail\w*|fix(?:e[sd]|ing)?|re ?test\w*)\b"
+    outcomes = rf"\b(?:{_OPEN}|blocked|fail\w*|fix(?:e[sd]|ing)?|re ?(?:test|work)\w*)\b"
     return _speaks_of_faults(text) or bool(re.search(outcomes, text))
 
 

@@ -19,8 +19,13 @@ PLACES_IN_A_YEAR = 1000
 _LABEL_SHARE = 0.6  # more than this share of labels must have one form, such as "Week 0"
 _SAMPLE = 12  # labels that show whether a column of an unknown name has months
 _MONTHS_TO_A_YEAR = 3  # in "Mar-24", the number is a year if this many labels share each
-_BESIDE_A_DAY = re.compile(r"(?i)^week \D\w+ | (?:[–-]|to) .*|^\d\d?-\d\d?$")  # in a period's name
+_BESIDE_A_DAY = re.compile(
+    r"(?i)^week \D\w+ |^w/[ce] | (?:[–-]|to) .*|^\d\d?-\d\d?$"
+)  # in a period's name
 _SHORT_YEAR = re.compile(r"([^\W\d]{3,}\.?[-/ '’]+)(\d\d)")
+_REMARK = re.compile(r"(?<=\d) \(.*\)$")  # as in "Sprint 21 (6 March)"
+#: T-3 may be the third period, or three before the release, so such labels give no order.
+MAY_COUNT_DOWN = re.compile(r"[TD] ?[-−] ?\d+")
 _VERSION = re.compile(r"(\D*)(\d{1,9}(?:\.\d{1,9})+)")
 
 
@@ -103,6 +108,7 @@ def numbered_places(labels: list[str]) -> Array | None:
     """The place that the numbers in each label give, if most have one form. NaN for the others."""
     if (versions := version_places(labels)) is not None:
         return versions
+    labels = [_REMARK.sub("", label) for label in labels]
     forms = pd.Series(labels).str.casefold().str.replace(r"\d+", "0", regex=True)
     forms = forms.str.replace("s ago", " ago")
     usual = forms.mode()[0]

@@ -26,7 +26,10 @@ _SUMMARY = re.compile(
     r"(?: (?:\d+|of|rows|records|failures|defects|faults|bugs|issues|time))*"
 )
 _SHOWN = re.compile(r"(?:displaying|showing) [^.]{1,30}? of (\d[\d,]*)|truncated|omitted")
-_PAGE = re.compile(r"\bpage:? (\d{1,6}) ?(?:of|/) ?(\d{1,6})\b")
+_ROWS = "(?:rows|records|results|issues|bugs|defects)"
+_FIRST = re.compile(rf"\bonly (?:the )?first \d[\d,]* {_ROWS}")
+_SIZE = re.compile(rf"total(?: {_ROWS})?:? (\d{{1,9}})|\(?(\d{{1,9}}) {_ROWS}\)?")
+_PAGE = re.compile(r"\b(?:p[aá]g(?:e|ina)|seite):? (\d{1,6}) ?(?:of|von|de|di|sur|/) ?(\d{1,6})\b")
 _FIELD = r"\b(?:severity|priority|resolution|status(?: ?category)?|state)\b[\"'\]]?"
 _CONDITION = re.compile(rf"{_FIELD} ?(?:[!<>]?=|[<>≠]|(?:not )?in \(|is (?:not )?empty)")
 _FILTER = re.compile(rf"\b(?:filter|query).*{_FIELD}")
@@ -95,8 +98,10 @@ def _body(grid: Grid, first: int, end: int, heading: str) -> Array:
 def _record_limits(grid: Grid, lines: list[str]) -> None:
     """Text outside the table may show that pages are missing, or that a filter hid some rows."""
     pages = {(int(n), int(of)) for n, of in _PAGE.findall(" ".join(lines).casefold())}
-    if any(of > len(pages) for _, of in pages):
+    if any(of > len(pages) for _, of in pages) or _FIRST.search(" ".join(lines).casefold()):
         grid.declared = np.inf
+    for size in filter(None, (_SIZE.fullmatch(line.casefold()) for line in lines)):
+        grid.facts.append(facts.StatedTotal(int(size[1] or size[2])))
     for line in lines:
         text = _NO_CONDITION.sub("", line.casefold())
         if _CONDITION.search(text) or _FILTER.search(text):

@@ -147,6 +147,7 @@ def _doubtful_mark(table: Table, separator: str | None) -> tuple[int, str] | Non
 def _read_table(table: Table, grid: Grid, options: Options) -> Reading:
     """Read with each decimal mark that the cells allow, and ask if the results differ."""
     table = shapes.with_unix_times(shapes.with_casre_roles(table.fork(), options), options)
+    table = shapes.with_months(table, options)
     rows = select(table, grid.hidden, options)
     doubtful = None if options.decimal else _doubtful_mark(table, grid.separator)
     if doubtful is None:

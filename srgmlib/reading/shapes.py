@@ -19,6 +19,7 @@ from srgmlib.reading.table import Column, Table
 
 Row = list[str]
 
+_MONTH = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])")
 _MOST_ROWS_ACROSS = 40  # a longer grid is never taken to run across
 _VALUE_SHARE = 0.7  # more than this share of a series' cells must be values
 _WIDEST_BLOCK = 8  # columns in each of the blocks that are printed side by side
@@ -180,6 +181,20 @@ def _says_numbers(options: Options) -> bool:
     limits = [str(limit) for limit in (options.start, options.end) if limit is not None]
     has_number = any(is_number(limit) and not dates.is_date(limit) for limit in limits)
     return has_number or bool({options.kind, *options.columns} & {"times", "gaps"})
+
+
+def with_months(table: Table, options: Options) -> Table:
+    """A month that is written as 202503 is a label, and no number of months since the start."""
+
+    def labelled(column: Column) -> Column:
+        is_free = options.start is None and not {"ends", "starts"} & options.columns.keys()
+        if is_free and column.hint == "clock" and headers.unit_of(column.name) == "months":
+            months = list(map(_MONTH.fullmatch, column.cells))
+            if all(months):
+                return replace(column, text=JOINT.join(f"{m[1]}-{m[2]}" for m in months if m))
+        return column
+
+    return replace(table, columns=list(map(labelled, table.columns)))
 
 
 def with_unix_times(table: Table, options: Options) -> Table:

@@ -106,7 +106,7 @@ def _by_labels(column: Column) -> Timeline | None:
 
 def _by_numbers(column: Column, is_named: bool) -> Timeline | None:
     """Only if they number the periods. Other numbers may be amounts, which have no order."""
-    values = column.values
+    values = -column.values if column.hint == "countdown" else column.values
     fewest = 3 if names_a_period(column.name) else _FEWEST_NUMBERS
     if len(values) < fewest or np.isnan(values).any() or column.is_duration:
         return None
@@ -166,7 +166,7 @@ def timeline(table: Table, options: Options) -> Timeline | None:
             return _line(told[role], is_named=True)
     taken = [*told.values(), *(table.find(name)[0] for name in options.effort)]
     free = [_as_labels(c) for c in table.columns[:_MOST_COLUMNS] if c not in taken]
-    hints = (None, "clock", "day", "dates", "ends", "starts")
+    hints = (None, "clock", "countdown", "day", "dates", "ends", "starts")
     found = (_line(c, is_named=c.hint is not None) for c in free if c.hint in hints and c.top)
     lines = [line for line in found if line and np.ptp(line.known) > 0]
     is_sorted = any(c.is_numeric and _never_rises(c) for c in table.columns[:_MOST_COLUMNS])

@@ -138,7 +138,8 @@ class Column:
     def codes(self) -> Array:
         """The same number for the same value, from 0. 40.0 is 40, but build 2.10 is not 2.1."""
         texts = pd.Series(self.text.casefold().split(JOINT), dtype=object)
-        values = texts.where(self.values % 1 > 0, self.values) if self.is_numeric else texts
+        with np.errstate(invalid="ignore"):  # a cell may hold an infinite number
+            values = texts.where(self.values % 1 > 0, self.values) if self.is_numeric else texts
         return pd.factorize(values, use_na_sentinel=False)[0]
 
     @cached_property
@@ -165,7 +166,7 @@ class Column:
         """Where each row stands, by its number or a label such as "Week 3". NaN for an odd one."""
         if self.is_numeric:
             return self.values
-        if self.is_dated or self.hint == "code":
+        if self.is_dated or self.hint == "code" or self._mostly(labels.MAY_COUNT_DOWN.fullmatch):
             return None
         if self.position > 1 and self.as_amounts is not self:  # effort may fall, and a rate rise
             is_clock = self.as_amounts.always_rises and "%" not in self.text

@@ -4,6 +4,7 @@ The targets are found by searching the built pages, so the chapters are free to 
 """
 
 import re
+import unicodedata
 
 import pytest
 from playwright.sync_api import expect
@@ -92,7 +93,7 @@ def test_in_the_pdf_a_link_to_another_pages_topic_leads_to_it(built, has_browser
     place = reader.named_destinations[f"/page-{home}--{label}"]
     number = reader.get_destination_page_number(place)
     heading = article(home).find(id=label).find_next(re.compile(r"h\d")).text.rstrip("#")
-    assert heading in text_of(reader.pages[number : number + 2])
+    assert heading in unicodedata.normalize("NFKC", text_of(reader.pages[number : number + 2]))
 
 
 @pytest.fixture(scope="module")

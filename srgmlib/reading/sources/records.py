@@ -20,9 +20,10 @@ from srgmlib.reading.sources.grid import MOST_CELLS, Grid, as_text, check_size
 IN_MEMORY = (pd.DataFrame, pd.Series, pd.Index, np.ndarray, list, tuple)  # in place of a path
 _LISTS = ("issues", "items", "bugs", "nodes", "edges", "data", "values", "value", "results")
 _TOTAL = re.compile(r"total(?: result)?(?: count| size| matches|s)?|(?:issue |odata )?count|size")
-_MORE = re.compile(
-    r"(?:has |odata )?(?:next|more)\b.*|incomplete results|after|is last|.*continuation.*"
-)
+_MORE = re.compile(r"(?:has |odata )?(?:next|more)\b.*|incomplete results|after|.*continuation.*")
+_LAST = re.compile(r"(?:is )?last(?: page)?|done")  # if it is true or false
+_PAGE = re.compile(r"(?:current )?page(?: number| index)?")
+_PAGES = re.compile(r"(?:total |num )?pages|last page|page count")
 _OFFSET = re.compile(r"offset|start at|start index|skip")
 _LIMIT = re.compile(r"limit|max results|per page|page ?(?:size|len)")
 _PAGING = ("pageInfo", "meta", "paging", "pagination", "links", "cursor")
@@ -101,11 +102,20 @@ def _leave_a_gap(pages: list[dict[str, Any]]) -> bool:
     """Whether some page begins beyond the end of those before it, or the first beyond 0."""
     spans = [(min(found), _size(page)) for page in pages if (found := _numbers(page, _OFFSET))]
     reach = 0 if len(spans) == len(pages) else _size(pages[0])  # the first need not say so
+    if "start index" in pages[0]:  # which may count from 1
+        reach = max(reach, 1)
     for offset, size in sorted(spans):
         if offset > reach:
             return True
         reach = max(reach, offset + size)
     return False
+
+
+def _skip_a_number(pages: list[dict[str, Any]]) -> bool:
+    """Whether the pages' own numbers, from 0 or 1, show that there are more of them."""
+    numbers = {number for page in pages for number in _numbers(page, _PAGE)}
+    counts = [count for page in pages for count in _numbers(page, _PAGES)]
+    return max([*numbers, *counts], default=0) > (len(numbers) or len(pages))
 
 
 def _declared(wrappers: list[dict], size: int) -> float | None:
@@ -114,10 +124,13 @@ def _declared(wrappers: list[dict], size: int) -> float | None:
         return None
     pages = list(map(_paging, wrappers))
     # For each thing that the last page says on the matter, whether it means that another follows.
-    signs = [bool(v) != (key == "is last") for key, v in pages[-1].items() if _MORE.fullmatch(key)]
+    last = pages[-1].items()
+    signs = [bool(value) for key, value in last if _MORE.fullmatch(key)]
+    signs += [not value for key, value in last if _LAST.fullmatch(key) and isinstance(value, bool)]
     totals = [total for page in pages for total in _numbers(page, _TOTAL)]
     total = max(totals, default=size if signs else None)
-    lacks_some = _leave_a_gap(pages) or pages[0].get("has previous page") is True
+    follows_one = pages[0].get("has previous page") is True
+    lacks_some = follows_one or _leave_a_gap(pages) or _skip_a_number(pages)
     lacks_end = any(signs) or (total is None and _is_full(pages[-1]))
     return np.inf if (lacks_some or lacks_end) and (total or 0) <= size else total
 

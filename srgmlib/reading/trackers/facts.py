@@ -444,7 +444,10 @@ class BlocksByOtherColumn(OnGrades):
             ways.insert(0, option("severity", str(self.other.key)) + named)
         if not ways:
             return "Give each report a severity."
-        return f"To go by one column alone, use {' or '.join(ways)}."
+        return (
+            "If it does block, give it that severity. To go by one column alone, use "
+            f"{' or '.join(ways)}."
+        )
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,8 @@ _TAGS = re.compile(r"[^\w\[(【]*((?:[\[(【][^\])】]*[\])】] *)*)(?:([\w -]+?
 _FULL_CELL = 497  # characters. The reader keeps 500, and may then take off quotation marks.
 # By judgement, two columns clearly go together if they have this rank correlation over enough rows.
 _CLEAR, _ENOUGH = 0.6, 8
+# A value marks blockers if this many have it, and they are this share of the rows that do.
+_FEWEST_ALIKE, _ALIKE_SHARE = 5, 0.8
 
 
 class OtherGrades(NamedTuple):
@@ -228,13 +230,25 @@ def _blocking_cells(column: Column, named: list[str]) -> tuple[Array, Array]:
     return rows_where(column, blocking.__contains__), rows_where(column, may_block.__contains__)
 
 
+def _as_blockers_have(column: Column, counted: Array) -> Array:
+    """The rows with a value that nearly only the `counted` blockers have, in whatever words."""
+    if not holds_categories(column) or counted.mean() > 0.5:
+        return np.zeros_like(counted)
+    blockers, sizes = np.bincount(column.codes, counted), np.bincount(column.codes)
+    is_theirs = (blockers >= _FEWEST_ALIKE) & (blockers >= _ALIKE_SHARE * sizes)
+    return is_theirs[column.codes] & ~rows_where(column, grades.is_blank)
+
+
 def _in_column(
     taken: Severities | None, column: Column, blocks: Array | None, rows: Array
 ) -> facts.BlocksByOtherColumn:
     """`blocks` is None if the column is not one that grades reports."""
     ref, names = taken.column.ref if taken else None, None
     if blocks is not None:
-        names, rule = distinct(column, blocks | rows), grades.blocking(column.cells)
+        names, rule = (
+            distinct(column, blocks if blocks.any() else rows),
+            grades.blocking(column.cells),
+        )
         names = () if set(names) == set(rule.names) and not rule.doubtful else names
     cells = distinct(column, rows)
     return facts.BlocksByOtherColumn(ref, column.ref, cells, int(rows.sum()), names)
@@ -310,7 +324,7 @@ def other_grades(
     """`named` are the user's blocking severities. If the user chose `taken`, it counts `alone`."""
     table, nothing = rows.reports.table, np.zeros(len(rows.days), bool)
     suspicions, blocking, grading = list[Suspicion](), nothing, list[Column]()
-    titles = title_column(table)
+    titles, counted = title_column(table), taken.among(rule.names) if taken else nothing
     for column in table.columns:
         found, is_taken = None, taken is not None and taken.column is column
         if holds_labels(column):
@@ -323,6 +337,9 @@ def other_grades(
             grading.append(column)
         elif column.top:
             found = _by_column(column, rows, taken, named, column is titles)
+            if not found and (alike := _as_blockers_have(column, counted) & ~counted).any():
+                doubt = partial(_in_column, taken, column, None)
+                found = OtherGrades([Suspicion(alike, doubt)], nothing, [column])
         if found:
             grading += found.columns
         if found and (is_taken or not alone):

@@ -90,6 +90,8 @@ def _holds_statuses(found: StatusColumns, column: Column, closed: Array) -> bool
         agree, differ = np.sum(says == CLOSED), np.sum(says == OPEN)
         if agree and (agree >= differ or not found.believed):
             return True
+    if statuses.is_a_flag(column, closed):
+        return True
     if found.believed or has_other_meaning(column):
         return False
     return statuses.separates(column, closed)

@@ -40,6 +40,7 @@ _BLANK = {"", "--", "---", "nat", "unresolved", "0001-01-01t00:00:00z", *MISSING
 # By judgement, a value is usual for closed reports if this share of them have it, and a column may
 # be one of statuses if its usual values cover the second share of them.
 _USUAL_SHARE, _COVERED_SHARE = 0.2, 0.75
+_FLAG_SHARE = 0.9  # of the closed reports, that a flag of an unknown name must agree on
 
 
 def is_filled(cell: str) -> bool:
@@ -115,6 +116,15 @@ def separates(column: Column, closed: Array) -> bool:
     usual = usual_when_closed(column, closed)
     has_another = filled(column) & ~usual
     return bool(usual[closed].mean() >= _COVERED_SHARE and has_another[~closed].mean() > 0.5)
+
+
+def is_a_flag(column: Column, closed: Array) -> bool:
+    """Whether it says yes or no, one way for nearly all closed rows and the other for open ones."""
+    if np.sum(~closed) < 2 or not mostly(column, lambda cell: words(cell) in YES + NO):
+        return False
+    usual = usual_when_closed(column, closed)
+    is_sharp = not usual[~closed].any() and usual[closed].mean() >= _FLAG_SHARE
+    return separates(column, closed) and bool(is_sharp)
 
 
 def is_unrelated(column: Column, closed: Array) -> bool:
