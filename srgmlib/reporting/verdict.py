@@ -17,6 +17,7 @@ from srgmlib.reporting.words import counted, percent, rate, rounded, span
 
 # These decide only what is said, and were set by judgement.
 _MUCH_LESS = 0.8  # of the wait, below which the page explains the rest of it
+_EARLY = 0.1  # of the failures, which may have come before testing began
 _AT_ONCE = 1e-3  # of the log's length, which is too short a wait to mention
 _STATES = {State.MET: "met", State.UNKNOWN: "not confirmed", State.MISSED: "missed"}
 _GOALS = {
@@ -177,10 +178,11 @@ def _why_so_long(data: Failures, by_chance: float) -> str:
     if (gap := deciding_gap(data)) is None:
         return f"{text}, but so short a silence could be a holiday."
     start, length = gap
-    return (
-        f"{text}, but a silence must be twice as long as the log's gap of {span(data, length)} "
-        f"after {words.moment(data, start)}. If testing had not begun then, give {option('start')}."
-    )
+    text += f", but a silence must be twice as long as the log's gap of {span(data, length)}"
+    text += f" after {words.moment(data, start)}."
+    if data.count(start) > _EARLY * data.n:
+        return text
+    return f"{text} If testing had not begun then, give {option('start')}."
 
 
 def wait(verdict: Verdict, goal: str) -> list[str]:

@@ -150,12 +150,14 @@ def test_no_time_is_promised_where_testing_cannot_settle_the_goal():
     [
         (FALLING, 0.96, "but so short a silence could be a holiday."),
         ([1, *[0] * 20, *FALLING], 0.96, "gap of 20 weeks after week 1. If testing had not begun"),
+        (FALLING[:9] + [0] * 9 + FALLING[9:], 0.96, "gap of 9 weeks after week 9."),
         (FALLING, 0.1, None),
     ],
 )
 def test_a_wait_that_the_chance_does_not_need_is_explained(counts, chance, why):
     reason = goal(weekly(counts), target_with_chance(weekly(counts), chance))["reason"]
     assert ("high enough" in reason) == (why is not None) and (why or "") in reason
+    assert ("had not begun" in reason) == (counts[0] == 1)
 
 
 @pytest.mark.parametrize(("level", "verdict"), [(0.95, "undecided"), (0.4, "no-go")])
